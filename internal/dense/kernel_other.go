@@ -1,0 +1,23 @@
+//go:build !amd64 || purego
+
+package dense
+
+func supported() level { return portable }
+
+// Only the portable level can be active, so nothing below is reached.
+
+const noAssembly = "dense: built without assembly"
+
+func mulAVX512(Op, int, int, int, *float64, int, *float64, int, int, *float64, int) {
+	panic(noAssembly)
+}
+
+func mulAVX2(Op, int, int, int, *float64, int, *float64, int, int, *float64, int) {
+	panic(noAssembly)
+}
+
+func scatterAddAVX2(*float64, int, *float64, int, *int32, int, int) { panic(noAssembly) }
+
+func gatherAVX2(*float64, int, *float64, int, *int32, int, *int32, int) { panic(noAssembly) }
+
+func transposeAVX2(*float64, int, *float64, int, int, int) { panic(noAssembly) }
