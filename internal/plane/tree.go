@@ -113,3 +113,29 @@ func (t *Tree) nearest(level, first int, p Point, best *candidate, dist2 func(in
 		t.nearest(level-1, int(c.index)*fanout, p, best, dist2)
 	}
 }
+
+// Pairs visits, once each and until visit returns false, every pair of distinct
+// items whose boxes meet, and a few more.
+func (t *Tree) Pairs(visit func(i, j int32) bool) { t.pairs(len(t.levels)-1, 0, 0, visit) }
+
+// pairs compares the two groups of a level that start at first ≤ second.
+func (t *Tree) pairs(level, first, second int, visit func(i, j int32) bool) bool {
+	if level < 0 {
+		for k, i := range group(t.items, first) {
+			for l, j := range group(t.items, second) {
+				if first+k < second+l && !visit(i, j) {
+					return false
+				}
+			}
+		}
+		return true
+	}
+	for k, b := range group(t.levels[level], first) {
+		for l, c := range group(t.levels[level], second) {
+			if first+k <= second+l && b.Meets(c) && !t.pairs(level-1, (first+k)*fanout, (second+l)*fanout, visit) {
+				return false
+			}
+		}
+	}
+	return true
+}
