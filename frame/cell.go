@@ -9,7 +9,8 @@ import (
 
 // isPadding reports whether r is ignored at either end of a cell.
 func isPadding(r rune) bool {
-	return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\u200e' || r == '\u200f'
+	return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\u200e' || r == '\u200f' ||
+		r == '\x1a' // the end of a DOS file
 }
 
 // isMissing reports whether cell is one of the usual marks of a missing
@@ -133,11 +134,12 @@ func appendWhole(dst []byte, s string, mark byte) ([]byte, string) {
 type shape uint8
 
 const (
-	notNumber  shape = iota
-	unmarked         // 12
-	pointOnly        // 1.5 and 1,234,567
-	commaOnly        // 1,5 and 1.234,5
-	eitherMark       // 1.234 and 1,234
+	absent shape = iota // a missing value
+	notNumber
+	unmarked   // 12
+	pointOnly  // 1.5 and 1,234,567
+	commaOnly  // 1,5 and 1.234,5
+	eitherMark // 1.234 and 1,234
 )
 
 func shapeOf(word string) shape {

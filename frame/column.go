@@ -74,10 +74,7 @@ func (c *Column) text(i int) string {
 		return c.written[i]
 	}
 	v := c.values[i]
-	if size := math.Abs(v); size >= 1e21 || size < 1e-15 && v != 0 {
-		return strconv.FormatFloat(v, 'g', -1, 64)
-	}
-	text := strconv.FormatFloat(v, 'f', -1, 64)
+	text := formatNumber(v)
 	if c.zeros != nil && c.zeros[i] > 0 {
 		if v == math.Trunc(v) {
 			text += "."
@@ -88,6 +85,14 @@ func (c *Column) text(i int) string {
 		text = strings.Replace(text, ".", ",", 1)
 	}
 	return text
+}
+
+// formatNumber returns the shortest text for x that has no exponent, unless x is extreme.
+func formatNumber(x float64) string {
+	if size := math.Abs(x); size >= 1e21 || size < 1e-15 && x != 0 {
+		return strconv.FormatFloat(x, 'g', -1, 64)
+	}
+	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
 func (c *Column) levels() (levels []string, index []int32) {

@@ -11,6 +11,7 @@ import (
 type convention struct {
 	given        byte      // the decimal mark that the caller named
 	pointIsUsual bool      // in this format 1.234 is a fraction unless something says otherwise
+	separate     bool      // one column says nothing of another, as in a workbook
 	point, comma bool      // some column is known to use this decimal mark
 	missing      []float64 // numbers that stand for a missing value
 }
@@ -21,10 +22,9 @@ type evidence struct {
 	openComma bool // some cell is like 1,234
 }
 
-func (e *evidence) add(word string) {
-	s := shapeOf(word)
+func (e *evidence) add(s shape, hasComma bool) {
 	e.shapes[s]++
-	e.openComma = e.openComma || s == eitherMark && strings.Contains(word, ",")
+	e.openComma = e.openComma || s == eitherMark && hasComma
 }
 
 // mark returns the decimal mark that the column's own cells show, or 0.
@@ -41,7 +41,7 @@ func (e *evidence) mark() byte {
 // learn takes account of one column. Remarks that happen to look like
 // numbers say nothing of the other columns.
 func (v *convention) learn(e evidence) {
-	if e.shapes[notNumber] < e.shapes[pointOnly]+e.shapes[commaOnly] {
+	if !v.separate && e.shapes[notNumber] < e.shapes[pointOnly]+e.shapes[commaOnly] {
 		v.point = v.point || e.mark() == '.'
 		v.comma = v.comma || e.mark() == ','
 	}
@@ -71,7 +71,7 @@ func judgeAll(columns []*Column, v convention) (guessed []int) {
 	for j, c := range columns {
 		if c != nil && len(c.words) > 0 {
 			for _, word := range c.words[1:] {
-				seen[j].add(word)
+				seen[j].add(shapeOf(word), strings.Contains(word, ","))
 			}
 			v.learn(seen[j])
 		}
