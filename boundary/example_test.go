@@ -1,0 +1,36 @@
+package boundary_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/spatialspline/ssrfit/boundary"
+	"github.com/spatialspline/ssrfit/fem"
+	"github.com/spatialspline/ssrfit/mesh"
+)
+
+func Example() {
+	field := &mesh.Domain{Polygons: []mesh.Polygon{{
+		Outer: []mesh.Point{{X: 0, Y: 0}, {X: 2, Y: 0}, {X: 2, Y: 1}, {X: 0, Y: 1}},
+	}}}
+	conditions := []boundary.Condition{
+		boundary.Dirichlet(nil).Where(func(p mesh.Point) bool { return p.X < 0.3 }).Named("west"),
+		boundary.Robin(2, boundary.Constant(1)).Along([]mesh.Point{{X: 2, Y: 0}, {X: 2, Y: 0.75}}).Named("weir"),
+	}
+
+	m, err := mesh.Triangulate(context.Background(), field, mesh.Options{Points: boundary.Ends(field, nil, conditions)})
+	if err != nil {
+		log.Fatal(err)
+	}
+	terms, err := boundary.Apply(fem.NewSpace(m, fem.Linear), nil, nil, conditions)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for k, c := range conditions {
+		fmt.Printf("%v: %.4f\n", c, terms.Lengths[k])
+	}
+	// Output:
+	// west: 1.6000
+	// weir: 0.7500
+}
