@@ -1,0 +1,244 @@
+package gis
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/mesh"
+)
+
+const (
+	// boundarySag is how far a chord may stray from the projected edge it
+	// stands for, as a share of the domain's diagonal. The vertices that this
+	// takes grow as its inverse square root.
+	boundarySag = 1e-4
+	// shapeSag is the same for shapes that are not meshed, whose vertices cost
+	// little, and which may be far larger than the domain they are used in.
+	shapeSag = 1e-6
+	// noticeableDistortion is the error in lengths that earns a warning.
+	noticeableDistortion = 0.05
+)
+
+// Tolerance returns how far outside a domain from Flatten, with the given
+// bounds, a point of the true boundary may fall.
+func (p *Projection) Tolerance(planar mesh.Box) float64 {
+	if p == nil {
+		return 0
+	}
+	return boundarySag * diagonal(planar)
+}
+
+// Flatten returns the clean planar form of d, which keeps d.CRS as a label,
+// and warnings of repairs and of distortion over 5%. Warnings and errors give
+// places in d's coordinates.
+//
+// An edge is straight in degrees, as in GeoJSON, and takes the shorter way
+// round the globe. Vertices are added to keep such edges within Tolerance.
+// Polygons are merged before they are projected, since afterwards a long edge
+// no longer meets the vertices of its neighbours.
+func (p *Projection) Flatten(d *mesh.Domain) (*mesh.Domain, []string, error) {
+	if p == nil {
+		clean, crossings, err := d.Clean()
+		return clean, crossingWarnings(crossings), err
+	}
+	var ordinary, polar []mesh.Polygon
+	for _, polygon := range d.Polygons {
+		for _, ring := range rings(polygon) {
+			for _, q := range ring {
+				if err := checkDegrees(q); err != nil {
+					return nil, nil, err
+				}
+			}
+		}
+		if unwrapped, circles := p.unwrapPolygon(polygon); circles {
+			polar = append(polar, unwrapped) // It encloses no area until it is projected.
+		} else {
+			ordinary = append(ordinary, unwrapped)
+		}
+	}
+	var crossings []mesh.Point
+	if len(ordinary) > 0 || len(polar) == 0 {
+		merged, at, err := (&mesh.Domain{Polygons: ordinary}).Clean()
+		if err != nil {
+			return nil, nil, err
+		}
+		ordinary, crossings = merged.Polygons, at
+	}
+	if err := p.checkReach(ordinary); err != nil {
+		return nil, nil, err
+	}
+
+	// The margin allows for the difference between rough and final bounds.
+	polygons := slices.Concat(ordinary, polar)
+	tolerance := 0.8 * p.Tolerance(p.roughBounds(outerRings(polygons)...))
+	planar := &mesh.Domain{CRS: d.CRS}
+	for _, polygon := range polygons {
+		planar.Polygons = append(planar.Polygons, p.projectPolygon(polygon, tolerance))
+	}
+	clean, at, err := planar.Clean()
+	if crossing := (*mesh.CrossingError)(nil); errors.As(err, &crossing) {
+		return nil, nil, &mesh.CrossingError{At: p.Inverse(crossing.At), Share: crossing.Share}
+	} else if err != nil {
+		return nil, nil, err
+	}
+	if len(polar) > 0 { // Otherwise these crossings are of chords, and no fault of the input.
+		for _, q := range at {
+			crossings = append(crossings, p.Inverse(q))
+		}
+	}
+	warnings := crossingWarnings(crossings)
+	if e := p.Distortion(slices.Concat(outerRings(clean.Polygons)...)); e > noticeableDistortion {
+		warnings = append(warnings, fmt.Sprintf("the domain is too large to be flat: its projection about %s stretches distances by up to %.0f%% at the edge, "+
+			"where the surface is smoothed less", position(mesh.Point{X: p.Lon, Y: p.Lat}), 100*e))
+	}
+	return clean, warnings, nil
+}
+
+// checkReach refuses polygons that come near the point opposite the centre,
+// which the projection sends to infinity.
+func (p *Projection) checkReach(polygons []mesh.Polygon) error {
+	const reach = 20 * semiMajor // 2R·tan(c/2) at c ≈ 169°
+	b := p.roughBounds(outerRings(polygons)...)
+	within := max(-b.Min.X, -b.Min.Y, b.Max.X, b.Max.Y) < reach
+	for _, polygon := range polygons {
+		for _, lon := range [2]float64{p.Lon - 180, p.Lon + 180} {
+			within = within && !polygon.Contains(mesh.Point{X: lon, Y: -p.Lat})
+		}
+	}
+	if !within {
+		return fmt.Errorf("the domain reaches the far side of the globe from %s and cannot be laid flat; fit it in parts, or use --crs planar if its coordinates are not degrees",
+			position(mesh.Point{X: p.Lon, Y: p.Lat}))
+	}
+	return nil
+}
+
+func crossingWarnings(crossings []mesh.Point) []string {
+	const most = 5
+	if len(crossings) == 0 {
+		return nil
+	}
+	var places []string
+	for _, q := range crossings[:min(most, len(crossings))] {
+		places = append(places, position(q))
+	}
+	list := strings.Join(places, ", ")
+	if len(crossings) > most {
+		list += fmt.Sprintf(" and %d more places", len(crossings)-most)
+	}
+	return []string{"the boundary crosses itself near " + list + "; it was repaired"}
+}
+
+// Polygons projects polygons, adding vertices where their edges bend. It does
+// not clean them. With a nil p it returns ps itself.
+func (p *Projection) Polygons(ps []mesh.Polygon) []mesh.Polygon {
+	if p == nil || ps == nil {
+		return ps
+	}
+	planar := make([]mesh.Polygon, len(ps))
+	for i, polygon := range ps {
+		polygon, _ = p.unwrapPolygon(polygon)
+		planar[i] = p.projectPolygon(polygon, p.shapeTolerance(polygon.Outer))
+	}
+	return planar
+}
+
+// Line projects a line, adding vertices where it bends. With a nil p it
+// returns line itself.
+func (p *Projection) Line(line []mesh.Point) []mesh.Point {
+	if p == nil || len(line) == 0 {
+		return line
+	}
+	line = unwrap(line, false)
+	return p.densify(line, p.shapeTolerance(line))
+}
+
+func (p *Projection) shapeTolerance(line []mesh.Point) float64 {
+	return shapeSag * min(diagonal(p.roughBounds(line)), 4*semiMajor)
+}
+
+// roughBounds returns the planar bounds of the lines' vertices and of enough
+// points between them to follow long edges.
+func (p *Projection) roughBounds(lines ...[]mesh.Point) mesh.Box {
+	var points []mesh.Point
+	for _, line := range lines {
+		for i, a := range line {
+			points = append(points, p.Forward(a))
+			b := line[min(i+1, len(line)-1)]
+			steps := min(8, math.Hypot(b.X-a.X, b.Y-a.Y)/10)
+			for k := 1.0; k < steps; k++ {
+				points = append(points, p.Forward(mesh.Point{X: a.X + k/steps*(b.X-a.X), Y: a.Y + k/steps*(b.Y-a.Y)}))
+			}
+		}
+	}
+	return mesh.Bounds(points)
+}
+
+func (p *Projection) projectPolygon(polygon mesh.Polygon, tolerance float64) mesh.Polygon {
+	var planar [][]mesh.Point
+	for _, ring := range rings(polygon) {
+		// An unwrapped ring round a pole ends a whole turn from its start.
+		if n := len(ring); n > 0 && (ring[n-1].Y != ring[0].Y || math.Abs(math.Remainder(ring[n-1].X-ring[0].X, 360)) > 1e-12) {
+			ring = append(ring[:n:n], ring[0])
+		}
+		ring = p.densify(ring, tolerance)
+		planar = append(planar, ring[:max(0, len(ring)-1)])
+	}
+	if len(planar) == 1 {
+		return mesh.Polygon{Outer: planar[0]}
+	}
+	return mesh.Polygon{Outer: planar[0], Holes: planar[1:]}
+}
+
+// densify projects an unwrapped line, halving each edge until its chords stay
+// within tolerance. An edge gets the same vertices in either direction.
+func (p *Projection) densify(line []mesh.Point, tolerance float64) []mesh.Point {
+	planar := make([]mesh.Point, 0, len(line))
+	var bisect func(a, b, pa, pb mesh.Point, depth int)
+	bisect = func(a, b, pa, pb mesh.Point, depth int) {
+		m := midpoint(a, b)
+		pm := p.Forward(m)
+		// The quarter points reveal an S-shaped edge, whose midpoint is on its chord.
+		sag := max(distanceToChord(pm, pa, pb),
+			distanceToChord(p.Forward(midpoint(a, m)), pa, pb), distanceToChord(p.Forward(midpoint(m, b)), pa, pb))
+		if depth > 0 && sag > tolerance && len(planar) < vector.MaxVertices {
+			bisect(a, m, pa, pm, depth-1)
+			bisect(m, b, pm, pb, depth-1)
+			return
+		}
+		planar = append(planar, pb)
+	}
+	for i, b := range line {
+		if i == 0 {
+			planar = append(planar, p.Forward(b))
+			continue
+		}
+		bisect(line[i-1], b, planar[len(planar)-1], p.Forward(b), 14)
+	}
+	return planar
+}
+
+// distanceToChord ignores distances under a micrometre, which are rounding.
+func distanceToChord(q, a, b mesh.Point) float64 {
+	dx, dy, x, y := b.X-a.X, b.Y-a.Y, q.X-a.X, q.Y-a.Y
+	if length2 := dx*dx + dy*dy; length2 > 0 {
+		t := max(0, min(1, (x*dx+y*dy)/length2))
+		x, y = x-t*dx, y-t*dy
+	}
+	return max(0, math.Sqrt(x*x+y*y)-1e-9)
+}
+
+func rings(p mesh.Polygon) [][]mesh.Point {
+	return append([][]mesh.Point{p.Outer}, p.Holes...)
+}
+
+func outerRings(polygons []mesh.Polygon) [][]mesh.Point {
+	outer := make([][]mesh.Point, len(polygons))
+	for i, p := range polygons {
+		outer[i] = p.Outer
+	}
+	return outer
+}

@@ -1,0 +1,74 @@
+package gis
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/spatialspline/ssrfit/mesh"
+)
+
+// Mismatch explains why data lie outside a boundary, from their extents in
+// the user's coordinates. It gives both extents, the likely cause and the
+// remedy, as a clause for an error message.
+func Mismatch(data, boundary mesh.Box) string {
+	return fmt.Sprintf("the data span %v, and the boundary spans %v; %s", data, boundary, likelyCause(data, boundary))
+}
+
+func likelyCause(data, boundary mesh.Box) string {
+	const reproject = "convert one to the other's system, for example with ogr2ogr -t_srs"
+	// fits reports whether a change of coordinates brings the data to the boundary.
+	fits := func(change func(mesh.Point) mesh.Point) bool {
+		return covers(boundary, mesh.Bounds([]mesh.Point{change(data.Min), change(data.Max)}))
+	}
+	swap := func(p mesh.Point) mesh.Point { return mesh.Point{X: p.Y, Y: p.X} }
+	dataDegrees, boundaryDegrees := couldBeDegrees(data), couldBeDegrees(boundary)
+
+	if covers(boundary, data) && diagonal(data) >= diagonal(boundary)/200 {
+		return "the extents overlap, so check that the boundary is the right one, and that both use the same units and order of axes"
+	}
+	if fits(swap) && !covers(boundary, data) {
+		return "the axes seem to be swapped: x (longitude or easting) comes first, in the boundary and in --coords X,Y"
+	}
+	if dataDegrees && boundaryDegrees {
+		if fits(func(p mesh.Point) mesh.Point {
+			return mesh.Point{X: p.X + turnsTo(centre(data).X, centre(boundary).X), Y: p.Y}
+		}) &&
+			turnsTo(centre(data).X, centre(boundary).X) != 0 {
+			return "one counts longitude from 0 to 360 and the other from -180 to 180; use --crs lonlat"
+		}
+		if fits(func(p mesh.Point) mesh.Point { return mesh.Point{X: -p.X, Y: p.Y} }) != fits(func(p mesh.Point) mesh.Point { return mesh.Point{X: p.X, Y: -p.Y} }) {
+			return "one coordinate seems to have lost its sign: longitudes west and latitudes south are negative"
+		}
+	}
+	for _, unit := range [...]struct {
+		factor float64
+		names  string
+	}{{1000, "kilometres and metres"}, {1 / 0.3048, "metres and feet"}, {100, "metres and centimetres"}} {
+		for _, k := range [2]float64{unit.factor, 1 / unit.factor} {
+			if fits(func(p mesh.Point) mesh.Point { return mesh.Point{X: k * p.X, Y: k * p.Y} }) && (diagonal(data) == 0 || k*diagonal(data) > diagonal(boundary)/5) {
+				return fmt.Sprintf("they seem to be in different units, such as %s; multiplying the data's coordinates by %.6g would bring them together", unit.names, k)
+			}
+		}
+	}
+	switch {
+	case dataDegrees && !boundaryDegrees:
+		return "the data seem to be in degrees and the boundary in projected units such as metres; " + reproject
+	case boundaryDegrees && !dataDegrees:
+		return "the boundary seems to be in degrees and the data in projected units such as metres; " + reproject
+	case dataDegrees:
+		return "they seem to describe different places; check the boundary file and --coords"
+	}
+	return "they seem to be in different coordinate systems, such as different UTM zones; " + reproject
+}
+
+// couldBeDegrees allows either order of axes.
+func couldBeDegrees(b mesh.Box) bool {
+	x, y := max(math.Abs(b.Min.X), math.Abs(b.Max.X)), max(math.Abs(b.Min.Y), math.Abs(b.Max.Y))
+	return inDegrees(mesh.Point{X: max(x, y), Y: min(x, y)})
+}
+
+// covers reports whether outer spans at least half of inner along each axis.
+func covers(outer, inner mesh.Box) bool {
+	return min(outer.Max.X, inner.Max.X)-max(outer.Min.X, inner.Min.X) >= (inner.Max.X-inner.Min.X)/2 &&
+		min(outer.Max.Y, inner.Max.Y)-max(outer.Min.Y, inner.Min.Y) >= (inner.Max.Y-inner.Min.Y)/2
+}
