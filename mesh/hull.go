@@ -1,7 +1,6 @@
 package mesh
 
 import (
-	"container/heap"
 	"context"
 	"errors"
 	"fmt"
@@ -28,7 +27,11 @@ func Hull(points []Point) (*Domain, error) {
 	if !ok {
 		return nil, fmt.Errorf("%w (%d points, %v), so they enclose no area; check the coordinate columns (--coords), or give a --boundary", ErrCollinear, len(points), box)
 	}
-	sites := distinct(append(thin(points, box), spread[:]...), box)
+	sites, few := fewDistinct(points)
+	if !few {
+		sites = append(thin(points, box), spread[:]...)
+	}
+	sites = distinct(sites, box)
 	cdt, err := delaunay.New(context.Background(), planePoints(sites, 0))
 	if err != nil {
 		return nil, err
@@ -53,8 +56,11 @@ func Hull(points []Point) (*Domain, error) {
 		gaps[t] = max(plane.Dist(a, b), plane.Dist(b, c), plane.Dist(c, a))
 	}
 	slices.Sort(gaps)
-	bay := max(2*gaps[len(gaps)*9/10], 0.04*diameter)
-	pad := min(max(gaps[len(gaps)/2]/3, 0.01*diameter), 0.05*diameter)
+	bay := max(2*gaps[len(gaps)*9/10], 2*longestLink(region), 0.04*diameter)
+	pad := 0.01 * diameter
+	if few { // Thinning widens the gaps.
+		pad = min(max(gaps[len(gaps)/2]/3, pad), 0.05*diameter)
+	}
 
 	shape := meshOf(erode(region, bay), CRS{}).Outline()
 	shape.normalise()
@@ -87,14 +93,25 @@ func spanningPoints(points []Point, box Box) (spread [3]Point, ok bool) {
 	return [3]Point{a, b, c}, area2/math.Sqrt(length2) > 10*box.resolution()
 }
 
-// thin returns a copy of the points or, if they are many, one from each cell of
-// a grid. No point is then more than 0.6% of the diameter from one that is kept,
-// which the hull's padding covers.
+// fewDistinct returns the distinct points, unless they are many.
+func fewDistinct(points []Point) (sites []Point, few bool) {
+	const many = 1 << 14
+	seen := map[Point]bool{}
+	for _, p := range points {
+		if !seen[p] {
+			if len(sites) == many {
+				return nil, false
+			}
+			seen[p], sites = true, append(sites, p)
+		}
+	}
+	return sites, true
+}
+
+// thin returns one of the points from each cell of a grid. None is more than 0.6%
+// of the diameter from one that is kept, which the hull's padding covers.
 func thin(points []Point, box Box) []Point {
 	const cells = 256
-	if len(points) <= cells*cells/4 {
-		return slices.Clone(points)
-	}
 	scale := (cells - 0.5) / max(box.Max.X-box.Min.X, box.Max.Y-box.Min.Y)
 	none := Point{math.Inf(1), 0}
 	kept := slices.Repeat([]Point{none}, cells*cells)
@@ -123,57 +140,4 @@ func convexHull(points []Point) []int32 {
 	chain(0, int32(len(points)-1), 1)
 	chain(int32(len(points)-1), 0, -1)
 	return hull
-}
-
-// erode removes the triangles behind boundary edges longer than limit, longest
-// first, unless that would pinch the region or strand a point (Duckham, Kulik,
-// Worboys and Galton 2008). It leaves only Points and Origin valid.
-func erode(r *delaunay.Region, limit float64) *delaunay.Region {
-	exposed, removed := make([]bool, len(r.Points)), make([]bool, r.Len())
-	var edges longestFirst
-	expose := func(h int32) {
-		exposed[r.Origin[h]] = true
-		if length := plane.Dist(r.Ends(h)); length > limit {
-			heap.Push(&edges, exposedEdge{h, length})
-		}
-	}
-	for h, twin := range r.Twin {
-		if twin < 0 {
-			expose(int32(h))
-		}
-	}
-	for len(edges) > 0 {
-		h := heap.Pop(&edges).(exposedEdge).half
-		if !exposed[r.Origin[delaunay.Prev(h)]] {
-			removed[h/3] = true
-			expose(r.Twin[delaunay.Next(h)])
-			expose(r.Twin[delaunay.Prev(h)])
-		}
-	}
-	kept := r.Origin[:0]
-	for h, v := range r.Origin {
-		if !removed[h/3] {
-			kept = append(kept, v)
-		}
-	}
-	r.Origin = kept
-	return r
-}
-
-type exposedEdge struct {
-	half   int32
-	length float64
-}
-
-type longestFirst []exposedEdge
-
-func (q longestFirst) Len() int           { return len(q) }
-func (q longestFirst) Less(i, j int) bool { return q[i].length > q[j].length }
-func (q longestFirst) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
-func (q *longestFirst) Push(e any)        { *q = append(*q, e.(exposedEdge)) }
-
-func (q *longestFirst) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
 }

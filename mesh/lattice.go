@@ -35,9 +35,6 @@ func site(row, col int64) int64 { return row<<32 + col }
 // newLattice aligns the rows with the layout's first segment, so that the mesh
 // moves and turns with the domain.
 func newLattice(l *layout, density float64) *lattice {
-	if density == 0 {
-		return &lattice{}
-	}
 	s := l.segments[0]
 	along, scale := plane.Sub(l.points[s.to], l.points[s.from]), 1/(density*s.length)
 	return &lattice{density: density, origin: l.points[s.from], axis: Point{along.X * scale, along.Y * scale}}

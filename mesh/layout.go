@@ -107,12 +107,16 @@ func (s segment) pieces(density, maxEdge float64) float64 {
 }
 
 // triangulate returns the constrained Delaunay triangulation of the layout, with
-// further vertices at the given density along the boundary and on a lattice.
-func (l *layout) triangulate(ctx context.Context, density, maxEdge float64) (*delaunay.Region, error) {
+// further vertices at the given density along the boundary and, if seeded, on a
+// lattice inside it.
+func (l *layout) triangulate(ctx context.Context, density, maxEdge float64, seeded bool) (*delaunay.Region, error) {
 	type piece struct{ from, to, label int32 }
 	pieces := make([]piece, 0, len(l.segments)+int(l.perimeter*density))
 	points := planePoints(l.points, int(l.estimate(density, maxEdge)*1.02)-len(l.points)+64)
-	lattice := newLattice(l, density)
+	lattice := &lattice{}
+	if seeded && density > 0 {
+		lattice = newLattice(l, density)
+	}
 	for i, s := range l.segments {
 		a, b, n := l.points[s.from], l.points[s.to], s.pieces(density, maxEdge)
 		for k, from := 1.0, s.from; k <= n; k++ {

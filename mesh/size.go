@@ -19,7 +19,14 @@ const (
 	// Longer edges are split even without MaxEdge, which fills the channels
 	// that the lattice misses.
 	looseBound = 1.7
+
+	// Without a lattice, this bound gives about as many vertices as with one.
+	bareBound = 1.42
 )
+
+// A point at the centre of an equilateral triangle makes angles of 30°. If those
+// are too small, one such point unravels the whole lattice, so none is laid.
+const maxLatticeAngle = 29.0
 
 // A mesher searches for the density, in vertices per unit of length, that meets
 // the options.
@@ -28,13 +35,21 @@ type mesher struct {
 	nodes             float64
 	maxEdge, minAngle float64
 	minSplit          float64 // Positive once hairline channels have proved too costly.
+
+	lattice      bool
+	tight, loose float64 // The longest edge over the spacing, with maxEdge and without.
 }
 
 func newMesher(l *layout, o Options) *mesher {
-	return &mesher{
+	m := &mesher{
 		layout: l, nodes: float64(o.Nodes),
 		maxEdge: cmp.Or(o.MaxEdge, math.Inf(1)), minAngle: cmp.Or(o.MinAngle, defaultMinAngle),
+		lattice: true, tight: edgeBound, loose: looseBound,
 	}
+	if m.minAngle > maxLatticeAngle {
+		m.lattice, m.tight, m.loose = false, bareBound, bareBound
+	}
+	return m
 }
 
 // estimate predicts the number of vertices. It counts the lattice, the vertices
@@ -69,7 +84,7 @@ func (m *mesher) densityFor(nodes, least float64) float64 {
 type trial struct{ density, nodes float64 }
 
 func (m *mesher) run(ctx context.Context) (*delaunay.Region, error) {
-	least := edgeBound / m.maxEdge
+	least := m.tight / m.maxEdge
 	needed := m.estimate(least, m.maxEdge)
 	if least > 0 && !(needed <= MaxNodes) {
 		return nil, m.tooFine(needed)
@@ -89,7 +104,7 @@ func (m *mesher) tooFine(needed float64) error {
 		count = fmt.Sprintf("about %.0f", needed)
 	}
 	return fmt.Errorf("%w: edges of at most %g on an area of %.4g would take %s nodes, and the limit is %d; raise --max-edge (%.2g gives about 100000 nodes) or use --nodes",
-		ErrTooLarge, m.maxEdge, m.area, count, MaxNodes, edgeBound*max(math.Sqrt(m.area/rowHeight/1e5), m.perimeter/1e5))
+		ErrTooLarge, m.maxEdge, m.area, count, MaxNodes, m.tight*max(math.Sqrt(m.area/rowHeight/1e5), m.perimeter/1e5))
 }
 
 // search returns the mesh, of a few, whose size is nearest to m.nodes.
@@ -132,7 +147,7 @@ func (m *mesher) search(ctx context.Context, least float64) (*delaunay.Region, e
 // refine returns the mesh at one density.
 func (m *mesher) refine(ctx context.Context, density float64) (*delaunay.Region, error) {
 	for {
-		region, err := m.triangulate(ctx, density, m.maxEdge)
+		region, err := m.triangulate(ctx, density, m.maxEdge, m.lattice)
 		if err != nil {
 			return nil, err
 		}
@@ -140,9 +155,9 @@ func (m *mesher) refine(ctx context.Context, density float64) (*delaunay.Region,
 		// length over its width, which has no bound.
 		seeds := len(region.Points)
 		err = region.Refine(ctx, delaunay.Criteria{
-			MinAngle: m.minAngle * degree, MaxEdge: min(m.maxEdge, looseBound/density),
+			MinAngle: m.minAngle * degree, MaxEdge: min(m.maxEdge, m.loose/density),
 			MinSplit: m.minSplit, Resolution: m.resolution / 16, Unit: math.Sqrt(m.area),
-			Budget: min(200_000+2*seeds+50*len(m.points), MaxNodes+MaxNodes/10-seeds),
+			Budget: min(200_000+3*int(m.estimate(density, m.maxEdge))+50*len(m.points), MaxNodes+MaxNodes/10-seeds),
 		})
 		var spent *delaunay.BudgetError
 		switch {

@@ -83,7 +83,7 @@ func Triangulate(ctx context.Context, d *Domain, o Options) (*Mesh, error) {
 	}
 	var region *delaunay.Region
 	if o.Unrefined {
-		region, err = l.triangulate(ctx, 0, math.Inf(1))
+		region, err = l.triangulate(ctx, 0, math.Inf(1), false)
 	} else {
 		region, err = newMesher(l, o).run(ctx)
 	}
