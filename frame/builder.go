@@ -12,8 +12,6 @@ type builder struct {
 	columns []growingColumn
 	n       int
 	lines   []lineRun
-	assumed bool
-	hashed  bool
 
 	size     int64 // of the whole text, or 0
 	expected int   // rows
@@ -74,7 +72,6 @@ func (b *builder) add(p *parser, line int) error {
 		}
 	}
 	b.n += p.n
-	b.assumed, b.hashed = b.assumed || p.assumed, b.hashed || p.hashed
 	return nil
 }
 
@@ -91,13 +88,13 @@ func (in *input) finish(b *builder) *Table {
 	}
 	for _, j := range judgeAll(t.columns, in.convention) {
 		mark := otherMark(t.columns[j].mark)
-		in.note(fmt.Sprintf("in column %q, 1%c234 is read as 1234, to agree with the other columns; if that is wrong, give --decimal", in.header.names[j], mark))
+		in.note(fmt.Sprintf("in column %q, 1%c234 is read as 1234, to agree with the other numbers; if that is wrong, give --decimal", in.header.names[j], mark))
 	}
-	if b.assumed {
-		in.note(assumedEncoding)
-	}
-	if b.hashed {
-		in.note("some lines start with # but have all their cells, so they are read as rows, not comments")
+	for _, j := range in.kept {
+		if a, b := t.columns[j].twins(); a != "" && !in.twinned[j] {
+			in.twinned[j] = true
+			in.note(fmt.Sprintf("column %q has both %s and %s, which count as different values", in.header.names[j], quote(a), quote(b)))
+		}
 	}
 	if in.footer != nil {
 		in.note(fmt.Sprintf("the text below the table, from line %d, is ignored", in.footer.line))
@@ -106,9 +103,12 @@ func (in *input) finish(b *builder) *Table {
 	return t
 }
 
-func (in *input) note(text string) {
-	if !slices.Contains(in.notes, text) {
-		in.notes = append(in.notes, text)
+// notes are remarks to the user, without repeats.
+type notes []string
+
+func (n *notes) note(text string) {
+	if !slices.Contains(*n, text) {
+		*n = append(*n, text)
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // isPadding reports whether r is ignored at either end of a cell.
@@ -59,6 +61,9 @@ func otherMark(mark byte) byte { return '.' + ',' - mark }
 func parseNumber(word string, mark byte) (value float64, ok bool) {
 	plain := make([]byte, 0, 32)
 	s := word
+	if strings.IndexByte(s, "１"[0]) >= 0 {
+		s = width.Fold.String(s) // the full-width digits of East Asian keyboards
+	}
 	for _, sign := range [...]string{"+", "-", "−", "–"} {
 		if rest, found := strings.CutPrefix(s, sign); found {
 			if s = rest; sign != "+" {
@@ -142,9 +147,11 @@ const (
 	eitherMark // 1.234 and 1,234
 )
 
+func hasMark(word string) bool { return strings.ContainsAny(word, ".,．，") }
+
 func shapeOf(word string) shape {
 	_, point := parseNumber(word, '.')
-	if !strings.ContainsAny(word, ".,") {
+	if !hasMark(word) {
 		if point {
 			return unmarked
 		}

@@ -121,6 +121,7 @@ func (d dialect) endsCell(b byte) bool {
 // or −1. Inner quotes are doubled, or follow a backslash as R writes them.
 func (d dialect) closingQuote(text []byte, i int) int {
 	ends := func(j int) bool { return j >= len(text) || d.endsCell(text[j]) }
+	inner := false // an escaped quote awaits its partner
 	for {
 		step := bytes.IndexByte(text[i+1:], d.quote)
 		if step < 0 {
@@ -133,8 +134,10 @@ func (d dialect) closingQuote(text []byte, i int) int {
 			return i + 1
 		case doubled:
 			i++
-		case !escaped || ends(i+1) && text[min(i+1, len(text)-1)] != ' ':
+		case !escaped, !inner && ends(i+1): // as in "C:\"
 			return i
+		default:
+			inner = !inner
 		}
 	}
 }

@@ -91,8 +91,13 @@ func unmarkedUTF16(head []byte) encoding.Encoding {
 func cellText(cell []byte) (text string, assumed bool) {
 	if assumed = !utf8.Valid(cell); assumed {
 		var b strings.Builder
-		for _, c := range cell {
-			b.WriteRune(charmap.Windows1252.DecodeByte(c))
+		for len(cell) > 0 {
+			r, size := utf8.DecodeRune(cell)
+			if size == 1 {
+				r = charmap.Windows1252.DecodeByte(cell[0])
+			}
+			b.WriteRune(r)
+			cell = cell[size:]
 		}
 		text = b.String()
 	} else {
@@ -133,7 +138,7 @@ func refuseOtherText(text []byte) error {
 			controls++
 		}
 	}
-	if bytes.IndexByte(text, 0) >= 0 || controls > 4+len(text)/20 {
+	if bytes.IndexByte(text[:lineEnd(text, 0)], 0) >= 0 || controls > 2+len(text)/50 {
 		return fmt.Errorf("%w: it is a binary file, not text or an .xlsx workbook; export it as CSV", ErrFormat)
 	}
 	start := strings.ToLower(strings.Join(strings.Fields(string(text[:min(len(text), 64)])), ""))

@@ -36,10 +36,10 @@ func (s *survey) findHeader(o ReadOptions) float64 {
 	for k := s.body - 1; k >= 0; k-- {
 		if l := s.lines[k]; !l.hashed() && l.filled() > 1 && (s.delimiter != ' ' || l.filled() <= s.used+1) {
 			s.head = k
-			return 0.25
+			return 0.2
 		}
 	}
-	return 0.5
+	return 0.2
 }
 
 // isNumberedHeader reports whether the first line that looks like a row is
@@ -51,7 +51,16 @@ func (s *survey) isNumberedHeader() bool {
 			return true
 		}
 	}
-	return false
+	// Failing that, a word and then nothing but rising years.
+	last := 1800
+	for j, cell := range l.cells {
+		if year, _ := strconv.Atoi(string(cell)); year > last && year < 2200 {
+			last = year
+		} else if l.isNumber(j) {
+			return false
+		}
+	}
+	return l.isWord(0) && l.numbers > 1
 }
 
 // namesMost reports whether l could be the header.

@@ -65,7 +65,7 @@ func (v *convention) markFor(e evidence) byte {
 // judgeAll settles the decimal marks that are still open, gives values to
 // the words that spell numbers, and decides each column's kind. It skips
 // nil columns, and returns those in which it took 1,234 or 1.234 for
-// thousands only because of the other columns.
+// thousands on indirect evidence.
 func judgeAll(columns []*Column, v convention) (guessed []int) {
 	seen := make([]evidence, len(columns))
 	for j, c := range columns {
@@ -137,7 +137,7 @@ func (c *Column) wordValues(markGiven bool) (values []float64, guessed bool) {
 	proved := markGiven
 	for k, word := range c.words {
 		mark := c.mark
-		if mark == 0 && !strings.ContainsAny(word, ".,") {
+		if mark == 0 && !hasMark(word) {
 			mark = '.'
 		}
 		x, ok := math.NaN(), false
@@ -159,14 +159,30 @@ func (c *Column) wordValues(markGiven bool) (values []float64, guessed bool) {
 		return values, false
 	}
 	// Among fractions, 1,234 may as well be a slip for 1.234.
-	fractional := func(x float64) bool { return x-math.Floor(x) > 0 }
-	if !slices.ContainsFunc(values, fractional) && !slices.ContainsFunc(c.values, fractional) {
-		return values, true
-	}
+	others := slices.Clone(values)
 	for _, k := range doubtful {
-		values[k] = math.NaN()
+		others[k] = math.NaN()
 	}
-	return values, false
+	if couldHaveThousandths(others, c.values) {
+		return others, false
+	}
+	return values, true
+}
+
+// couldHaveThousandths reports whether 1.234 would be at home among the
+// values: some have three decimals or more, or they are small fractions.
+func couldHaveThousandths(lists ...[]float64) bool {
+	fractions, hundreds := false, false
+	for _, values := range lists {
+		for _, x := range values {
+			if math.Abs(100*x-math.Round(100*x)) > 1e-4 {
+				return true
+			}
+			fractions = fractions || x-math.Floor(x) > 0
+			hundreds = hundreds || math.Abs(x) >= 100
+		}
+	}
+	return fractions && !hundreds
 }
 
 // isText tells categories from numbers with mistakes among them. It leans
@@ -214,6 +230,24 @@ func (c *Column) isText(wordValues []float64) bool {
 		return false
 	}
 	return labelCells+quantityCells > 0
+}
+
+// twins returns two categories that differ only in case or spacing, if there
+// are any and the column could be a factor.
+func (c *Column) twins() (a, b string) {
+	const mostLevels = 200
+	if c.kind != Categorical || len(c.words) > mostLevels {
+		return "", ""
+	}
+	seen := make(map[string]string)
+	for _, word := range c.words {
+		key := strings.Join(strings.Fields(strings.ToLower(word)), " ")
+		if twin, ok := seen[key]; ok {
+			return twin, word
+		}
+		seen[key] = word
+	}
+	return "", ""
 }
 
 // problem describes the first cell that is not a finite number.

@@ -21,7 +21,7 @@ type layout struct {
 
 	start     int // where the rows begin in the sample
 	firstLine int
-	remarks   []string
+	remarks   notes
 }
 
 // detectLayout finds the layout of a table from its first lines.
@@ -96,12 +96,12 @@ func (l *layout) readHeader(s *survey) []line {
 		}
 		l.start, l.firstLine = s.lines[top].start, s.lines[top].number
 		remark = fmt.Sprintf("line %d holds numbers, not names, so the columns are called V1, V2 and so on", l.firstLine)
-		l.remarks = append(l.remarks, remark)
+		l.remarks.note(remark)
 	} else {
 		names = l.names(s)
 	}
 	if i := slices.IndexFunc(s.lines[:top], func(above line) bool { return !above.hashed() }); i >= 0 {
-		l.remarks = append(l.remarks, fmt.Sprintf("the table is taken to start on line %d, below %s; if that is wrong, give --skip",
+		l.remarks.note(fmt.Sprintf("the table is taken to start on line %d, below %s; if that is wrong, give --skip",
 			s.lines[top].number, quote(s.lines[i].text(0))))
 	}
 	l.needed = len(names)
@@ -122,7 +122,7 @@ func (l *layout) readHeader(s *survey) []line {
 		last := rows[0]
 		if rows = rows[1:]; len(rows) > 1 && s.isUnits(rows[0]) {
 			last, rows = rows[0], rows[1:]
-			l.remarks = append(l.remarks, fmt.Sprintf("line %d has no numbers, so it is taken for the columns' units and ignored", last.number))
+			l.remarks.note(fmt.Sprintf("line %d has no numbers, so it is taken for the columns' units and ignored", last.number))
 		}
 		l.start, l.firstLine = last.end, last.number+last.lines
 	}
@@ -142,8 +142,8 @@ func (l *layout) names(s *survey) []string {
 	var names []string
 	for _, cell := range head.cells {
 		name, assumed := cellText(cell)
-		if assumed && !slices.Contains(l.remarks, assumedEncoding) {
-			l.remarks = append(l.remarks, assumedEncoding)
+		if assumed {
+			l.remarks.note(assumedEncoding)
 		}
 		// A spreadsheet's heading may be broken over lines.
 		names = append(names, strings.Join(strings.FieldsFunc(name, func(r rune) bool { return r == '\n' || r == '\r' }), " "))
@@ -156,7 +156,7 @@ func (l *layout) names(s *survey) []string {
 	}
 	if len(names) == s.used-1 && s.hasRowNames() {
 		names = slices.Insert(names, 0, "")
-		l.remarks = append(l.remarks, "the header is one name short, so the first column is taken for R's row names")
+		l.remarks.note("the header is one name short, so the first column is taken for R's row names")
 	}
 	return names
 }
@@ -167,7 +167,10 @@ func (l *layout) study(rows []line, o ReadOptions, sheet bool) {
 	for _, mark := range o.Missing {
 		mark = strings.TrimSpace(mark)
 		l.missing = append(l.missing, mark)
-		if x, ok := parseNumber(strings.Replace(mark, ",", ".", 1), '.'); ok {
+		if shapeOf(mark) == commaOnly {
+			mark = strings.Replace(mark, ",", ".", 1)
+		}
+		if x, ok := parseNumber(mark, '.'); ok {
 			l.convention.missing = append(l.convention.missing, x)
 		}
 	}

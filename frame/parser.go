@@ -21,8 +21,7 @@ type parser struct {
 	pieces  []piece // one for each column that is kept
 	n, line int
 	lines   []lineRun
-	assumed bool // some cell is not UTF-8
-	hashed  bool // some row looks like a comment
+	notes
 	failure *flaw
 	footer  *flaw
 }
@@ -70,7 +69,7 @@ func (p *parser) read(blocks *blockReader) (err error) {
 
 // parse reads the block, as far as any failure.
 func (p *parser) parse() {
-	p.n, p.line, p.lines, p.failure, p.footer = 0, 0, p.lines[:0], nil, nil
+	p.n, p.line, p.lines, p.notes, p.failure, p.footer = 0, 0, p.lines[:0], nil, nil, nil
 	for k := range p.pieces {
 		p.pieces[k].reset()
 	}
@@ -106,7 +105,6 @@ func (p *parser) admit(r *record) (bool, error) {
 	case filled == 0, r.hashed() && !p.isRow(r, fits):
 		return false, nil
 	case fits && p.footer == nil:
-		p.hashed = p.hashed || r.hashed() && !p.hashedRows
 		if r.lines > 1 || r.end == len(p.block) {
 			return true, p.checkStrayQuotes(r)
 		}
@@ -126,17 +124,22 @@ func (p *parser) admit(r *record) (bool, error) {
 	return false, nil
 }
 
-// isRow tells a row that starts with # from a comment.
+// isRow tells a row that starts with # from a comment. "#7" and "#N/A" are
+// cells, whereas "# 1,2", or "#1,2" in a numeric column, is a row put aside.
 func (p *parser) isRow(r *record, fits bool) bool {
-	if p.hashedRows {
-		return len(r.cells[0]) > 1 || fits
-	}
-	// "# 1,2" is a row that has been put aside, but "#7" and "#N/A" are cells.
 	first := r.cells[0]
-	if !fits || len(first) == 1 || first[1] == ' ' || first[1] == '#' {
+	attached := len(first) > 1 && first[1] != ' ' && first[1] != '#'
+	switch {
+	case p.hashedRows && attached, fits && isMissing(string(first)):
+		return true
+	case !fits || !slices.ContainsFunc(r.cells, isNumber):
 		return false
+	case attached && !(p.numeric[0] && isNumber(first[1:])):
+		p.note("some lines start with # but have all their cells, and are read as rows; to make one a comment, put a space after the #")
+		return true
 	}
-	return !p.numeric[0] || shapeOf(string(first[1:])) == notNumber && slices.ContainsFunc(r.cells, isNumber)
+	p.note("some lines that look like rows start with #, and are ignored as comments")
+	return false
 }
 
 // isRemark reports whether a record could be a line of text below the table.
@@ -206,7 +209,9 @@ func (p *parser) code(c *piece, cell []byte) int32 {
 		return code
 	}
 	word, assumed := cellText(cell)
-	p.assumed = p.assumed || assumed
+	if assumed {
+		p.note(assumedEncoding)
+	}
 	if len(word) > 2 && strings.HasPrefix(word, `="`) && strings.HasSuffix(word, `"`) {
 		word = word[2 : len(word)-1] // how exports stop Excel from dropping leading zeros
 	}
@@ -228,11 +233,11 @@ func (c *piece) reset() {
 
 // written returns the cells, as parts of one string where they are UTF-8.
 func (c *piece) written() []string {
-	all := string(c.text)
+	all, valid := string(c.text), utf8.Valid(c.text)
 	cells := make([]string, len(c.ends))
 	start := 0
 	for i, end := range c.ends {
-		if cells[i] = all[start:end]; !utf8.ValidString(cells[i]) {
+		if cells[i] = all[start:end]; !valid && !utf8.ValidString(cells[i]) {
 			cells[i], _ = cellText(c.text[start:end])
 		}
 		start = end

@@ -93,7 +93,8 @@ type input struct {
 	rows   int   // taken so far
 	line   int   // on which the next block starts
 	footer *flaw // the first of some short lines, which are harmless if no row follows
-	notes  []string
+	notes
+	twinned map[int]bool // columns whose near-duplicate categories have been noted
 }
 
 func open(r io.Reader, name string, o ReadOptions) (*input, error) {
@@ -104,7 +105,7 @@ func open(r io.Reader, name string, o ReadOptions) (*input, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := &input{name: name, blocks: &blockReader{r: src.text}, size: src.size, line: 1, notes: src.notes}
+	in := &input{name: name, blocks: &blockReader{r: src.text}, size: src.size, line: 1, notes: src.notes, twinned: map[int]bool{}}
 	if err := in.blocks.skipLines(o.Skip); err != nil {
 		return nil, err
 	}
@@ -195,6 +196,9 @@ func (in *input) take(p *parser, b *builder, readErr error) error {
 	}
 	if err := b.add(p, in.line); err != nil {
 		return err
+	}
+	for _, text := range p.notes {
+		in.note(text)
 	}
 	in.rows += p.n
 	in.line += p.line

@@ -163,7 +163,7 @@ func (s *sheet) cell(e *xml.StartElement, content cellContent, next int) (sheetC
 	return c, nil
 }
 
-var sheetEscapes = strings.NewReplacer(`"`, `""`, "\r\n", " ", "\r", " ", "\n", " ")
+var sheetEscapes = strings.NewReplacer(`"`, `""`, "\r\n", " ", "\r", " ", "\n", " ", "\t", " ")
 
 // Read gives up the rows as text.
 func (s *sheet) Read(p []byte) (int, error) {
@@ -184,9 +184,7 @@ func (s *sheet) writeRow(row []sheetCell) {
 		if column = c.column; c.number {
 			s.unread.WriteString(c.text)
 		} else {
-			// The space keeps a final backslash from escaping the quote.
-			text := strings.ReplaceAll(sheetEscapes.Replace(c.text)+`"`, `\"`, `\ "`)
-			s.unread.WriteString(`"` + text)
+			s.unread.WriteString(`"` + sheetEscapes.Replace(c.text) + `"`)
 		}
 	}
 	if row != nil {
