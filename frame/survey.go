@@ -65,15 +65,22 @@ func newSurvey(d dialect, sample []byte, start, number int, o ReadOptions) *surv
 	s.findRows()
 	quality := s.findHeader(o)
 
-	fitting, cells, numbers := 0, 1, 0
-	for _, l := range s.lines {
-		if s.fits(l) && !l.hashed() {
+	// A line that does not fit counts for less above the header than below.
+	fitting, misfits, cells, numbers := 0.0, 0.0, 1, 0
+	for k, l := range s.lines {
+		switch {
+		case l.hashed():
+		case s.fits(l):
 			fitting, cells, numbers = fitting+1, cells+s.used, numbers+l.numbers
+		case k < s.head:
+			misfits += 0.1
+		default:
+			misfits++
 		}
 	}
 	// Spaces divide any prose, so they count only between numbers.
 	if s.width > 1 && (d.delimiter != ' ' || numbers > 0 || plain == 1) {
-		s.score = quality + float64(fitting)/float64(max(1, plain)) + float64(numbers)/float64(cells)
+		s.score = quality + fitting/max(1, fitting+misfits) + float64(numbers)/float64(cells)
 	}
 	return s
 }
