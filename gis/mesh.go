@@ -26,7 +26,7 @@ func ReadMesh(path string) (*mesh.Mesh, error) {
 func readMesh(path string) (*mesh.Mesh, error) {
 	info, err := os.Stat(path)
 	if err == nil && info.IsDir() {
-		return readMeshFolder(path)
+		return diskFolder(path).readMeshTables(path)
 	}
 	dir, name := filepath.Dir(path), filepath.Base(path)
 	switch f := diskFolder(dir); {
@@ -37,7 +37,7 @@ func readMesh(path string) (*mesh.Mesh, error) {
 	case ending(name) == ".node" || ending(name) == ".ele" || ending(name) == ".poly":
 		return f.readTriangle(name)
 	case strings.EqualFold(name, nodesFile) || strings.EqualFold(name, trianglesFile):
-		return readMeshFolder(dir)
+		return f.readMeshTables(dir)
 	}
 	data, err := readFile(path)
 	if err != nil {

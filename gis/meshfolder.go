@@ -26,8 +26,8 @@ const (
 	crsFile       = "crs.txt"
 )
 
-func readMeshFolder(dir string) (*mesh.Mesh, error) {
-	f := diskFolder(dir)
+// readMeshTables reads the mesh in f, whose path is dir.
+func (f folder) readMeshTables(dir string) (*mesh.Mesh, error) {
 	var tables [2]*frame.Table
 	for i, wanted := range [2]string{nodesFile, trianglesFile} {
 		name := f.find(wanted)
@@ -75,6 +75,10 @@ func readMeshFolder(dir string) (*mesh.Mesh, error) {
 }
 
 func readTable(data []byte, name string) (*frame.Table, error) {
+	// This is the header that pandas gives an array. A word keeps it from being a row.
+	if bytes.HasPrefix(data, []byte(",0,1")) {
+		data = append([]byte("row"), data...)
+	}
 	return frame.Read(bytes.NewReader(data), name, frame.ReadOptions{})
 }
 
@@ -106,12 +110,11 @@ func readCorners(t *frame.Table) ([][3]int, error) {
 
 func cornerColumns(t *frame.Table) []string {
 	names := t.Names()
-	if isCounter(t, names[0]) {
-		if names = names[1:]; len(names) == 3 {
-			return names
-		}
-	}
 	prefix := func(name string) string { return strings.TrimRight(name, "0123456789") }
+	// A first column named like the others may be a fourth corner.
+	if len(names) == 4 && isCounter(t, names[0]) && (prefix(names[0]) != prefix(names[1]) || t.Len() > 8) {
+		return names[1:]
+	}
 	for _, name := range names {
 		alike := slices.DeleteFunc(slices.Clone(names), func(other string) bool { return prefix(other) != prefix(name) })
 		if len(alike) == 3 {

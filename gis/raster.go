@@ -3,7 +3,6 @@ package gis
 import (
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"path/filepath"
 	"slices"
@@ -33,21 +32,29 @@ type Band struct {
 // WriteRaster writes r in the format that path's ending names:
 //
 //	.tif      GeoTIFF of 64-bit floats, with named bands and NaN for no data
-//	.asc      ESRI ASCII grid of the first band, with r.CRS in a file beside it
+//	.asc      ESRI ASCII grid of the first band, with a .prj if r.CRS has a known definition
 //	.geojson  contours of the first band at round levels
 func WriteRaster(path string, r *Raster) error {
 	if err := r.check(); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
+	var err error
 	switch end := strings.ToLower(filepath.Ext(path)); {
 	case end == ".tif" || end == ".tiff":
-		return writeGeoTIFF(path, r)
+		err = writeGeoTIFF(path, r)
 	case end == ".asc":
-		return writeASCIIGrid(path, r)
+		err = writeASCIIGrid(path, r)
 	case isGeoJSONName(path):
 		return writeContours(path, Contours(r, nil), r.CRS)
+	default:
+		return unknownEnding(path, ".tif, .asc or .geojson")
 	}
-	return unknownEnding(path, ".tif, .asc or .geojson")
+	if err != nil {
+		return err
+	}
+	// GDAL keeps a raster's statistics in this file, and QGIS would colour the
+	// new values by the old range.
+	return removeIfPresent(path + ".aux.xml")
 }
 
 func (r *Raster) check() error {
@@ -62,30 +69,26 @@ func (r *Raster) check() error {
 	return nil
 }
 
-// auxiliary is the ending of the file in which GDAL keeps a raster's
-// statistics and coordinate system. It outranks the raster, so one left by an
-// earlier raster of the same name must go.
-const auxiliary = ".aux.xml"
-
 func writeGeoTIFF(path string, r *Raster) error {
 	image := geotiff.Image{Cols: r.Cols, Rows: r.Rows, Left: r.Min.X, Top: r.Min.Y + float64(float64(r.Rows)*r.Step), Step: r.Step, CRS: r.CRS}
 	for _, b := range r.Bands {
 		image.Names, image.Bands = append(image.Names, b.Name), append(image.Bands, b.Values)
 	}
-	if err := atomicfile.Write(path, func(w io.Writer) error { return image.Write(w) }); err != nil {
-		return err
-	}
-	return removeIfPresent(path + auxiliary)
+	return atomicfile.Write(path, image.Write)
 }
 
 func writeASCIIGrid(path string, r *Raster) error {
+	prjPath, err := gridPRJ(path, r.CRS)
+	if err != nil {
+		return err
+	}
 	values := r.Bands[0].Values
 	// Readers compare in single precision, so no value may come near the marker.
 	missing := -9999.0
 	for slices.ContainsFunc(values, func(v float64) bool { return math.Abs(v/missing-1) < 1e-5 }) && missing > -1e30 {
 		missing = 10*missing - 9
 	}
-	err := writeText(path, func(w vector.Writer) {
+	err = writeText(path, func(w vector.Writer) {
 		w.Text("ncols ").Int(r.Cols).Text("\nnrows ").Int(r.Rows)
 		w.Text("\nxllcorner ").Float(r.Min.X).Text("\nyllcorner ").Float(r.Min.Y)
 		w.Text("\ncellsize ").Float(r.Step).Text("\nNODATA_value ").Float(missing).Text("\n")
@@ -101,32 +104,27 @@ func writeASCIIGrid(path string, r *Raster) error {
 			w.Text("\n")
 		}
 	})
-	if err != nil {
+	if err != nil || prjPath == "" {
 		return err
 	}
-	return writeGridCRS(path, r.CRS)
+	if prj := crs.PRJ(r.CRS); prj != "" {
+		return writeText(prjPath, func(w vector.Writer) { w.Text(prj) })
+	}
+	return removeIfPresent(prjPath)
 }
 
-// writeGridCRS describes c in a .prj if it can, and otherwise in GDAL's
-// auxiliary file, which takes a bare EPSG code. It leaves alone a .prj that
-// belongs to another file of the same name, such as a shapefile.
-func writeGridCRS(path string, c mesh.CRS) error {
-	f, name := diskFolder(filepath.Dir(path)), stem(filepath.Base(path))
-	shared := slices.ContainsFunc([]string{".shp", ".wkt"}, func(end string) bool { return f.find(name+end) != "" })
-	side := func(file, text string) error {
-		if text == "" {
-			return removeIfPresent(file)
-		}
-		return writeText(file, func(w vector.Writer) { w.Text(text) })
+// gridPRJ returns the .prj to write beside an ASCII grid, or "" to leave alone
+// one that belongs to a shapefile of the same name. That one would label the
+// grid too, so it must agree with c.
+func gridPRJ(path string, c mesh.CRS) (string, error) {
+	f, name := diskFolder(filepath.Dir(path)), filepath.Base(path)
+	owner := f.find(stem(name) + ".shp")
+	if owner == "" {
+		return stem(path) + ".prj", nil
 	}
-	prj, aux := crs.PRJ(c), ""
-	if name := crsName(c); name != "" && (prj == "" || shared) {
-		aux = "<PAMDataset>\n  <SRS>" + escapeXML(name) + "</SRS>\n</PAMDataset>\n"
+	theirs, err := f.crsBeside(name)
+	if err != nil || crsName(theirs) != "" && crsName(c) != "" && crsName(theirs) != crsName(c) {
+		return "", fmt.Errorf("cannot write %s: it would share the .prj of %s, which names another coordinate system; choose another name", path, owner)
 	}
-	if !shared {
-		if err := side(stem(path)+".prj", prj); err != nil {
-			return err
-		}
-	}
-	return side(path+auxiliary, aux)
+	return "", nil
 }

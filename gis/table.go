@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spatialspline/ssrfit/frame"
@@ -209,11 +208,7 @@ func coordinates(t *frame.Table, labels []string) ([]mesh.Point, mesh.CRS, error
 		pair = slices.DeleteFunc(names, func(name string) bool { return len(names) > 2 && isCounter(t, name) })
 	}
 	if len(pair) != 2 {
-		return nil, mesh.CRS{}, fmt.Errorf("it is not GeoJSON, a shapefile or WKT, and as a table it needs columns x and y, or lon and lat; its columns are %s",
-			someOf(t.Names()))
-	}
-	if _, err := strconv.ParseFloat(pair[0], 64); err == nil {
-		return nil, mesh.CRS{}, fmt.Errorf("its first line holds numbers; put a header such as x,y above it")
+		return nil, mesh.CRS{}, fmt.Errorf("a table of vertices needs columns x and y, or lon and lat; its columns are %s", someOf(t.Names()))
 	}
 	xs, err := t.Floats(pair[0])
 	if err != nil {

@@ -1,6 +1,7 @@
 package crs
 
 import (
+	_ "embed"
 	"fmt"
 	"slices"
 	"strings"
@@ -89,6 +90,12 @@ func (d *datum) utm(zone int, south bool) string {
 		d.name, zone, side, d.geographic(), northing, 6*zone-183)
 }
 
+// grids has a line for each of the commonest national and continental systems:
+// its code, and its parameters from the EPSG dataset in Esri's spelling.
+//
+//go:embed grids.txt
+var grids string
+
 // PRJ returns the content of a .prj file for c: version 1 of well-known text.
 // It returns "" if c holds no such text and is not a common system.
 func PRJ(c mesh.CRS) string {
@@ -104,6 +111,11 @@ func PRJ(c mesh.CRS) string {
 			if zone := code - z.base; z.first <= zone && zone <= z.last {
 				return d.utm(zone, z.south)
 			}
+		}
+	}
+	for line := range strings.Lines(grids) {
+		if prj, ok := strings.CutPrefix(line, fmt.Sprint(code, " ")); ok {
+			return strings.TrimSpace(prj)
 		}
 	}
 	return ""

@@ -103,7 +103,7 @@ func assignHoles(rings []*ring) error {
 
 	// Maps nest a few deep, which takes a few steps a ring. The budget stops
 	// thousands of rings on one spot from taking quadratic time.
-	budget := 50_000_000 + 2000*len(rings)
+	budget := 20_000_000 + 1000*len(rings)
 	var larger []int
 	for i, r := range rings {
 		if r.fixed {
