@@ -1,0 +1,152 @@
+package inference
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// End says whether the chosen λ lies at an end of the range that was searched.
+type End int
+
+const (
+	// Interior is a true minimum of the criterion.
+	Interior End = iota
+	// Smoothest means that the criterion still fell as the fit reached its smoothest.
+	Smoothest
+	// Roughest means that it still fell as the fit reached its roughest.
+	Roughest
+)
+
+// Selection is the outcome of a search for λ.
+type Selection struct {
+	Lambda    float64
+	Criterion Criterion // The one that chose λ: REML if GCV had no sound minimum.
+	Name      string    // "GCV", "UBRE" or "REML".
+	End       End
+	Curve     []CurvePoint // Every fit that was tried, by ascending λ.
+}
+
+// CurvePoint is the criterion's value at one λ.
+type CurvePoint struct {
+	Lambda, Score float64
+	EDF           float64 // NaN where the criterion did not need it.
+}
+
+// Choose finds the λ that minimises a criterion. It scans log(λ/s.Scale) from 2
+// down to −22, further while the criterion still falls, and then refines the
+// best minimum to about 0.1%.
+//
+// With more unknowns than observations, GCV can fall again as the fit starts to
+// interpolate. So a minimum near interpolation, or at the rough end, counts
+// only if REML wants a rough fit too. If no minimum is left, REML chooses.
+func Choose(ctx context.Context, s Smoother, c Criterion) (*Selection, error) {
+	if c == Auto {
+		c = GCV
+	}
+	if c != GCV && c != REML || s.N <= 0 || !(s.Scale > 0) || s.Evaluate == nil {
+		return nil, fmt.Errorf("cannot search by %v with n = %d and a scale of %g", c, s.N, s.Scale)
+	}
+	search := &search{Smoother: s, criterion: c}
+	if err := search.scan(ctx); err != nil {
+		return nil, err
+	}
+	candidates := search.candidates()
+	if !slices.ContainsFunc(candidates, func(m minimum) bool { return m.end == Interior }) && c == GCV {
+		// A shallow minimum can hide between two points of the scan.
+		if err := search.halve(ctx); err != nil {
+			return nil, err
+		}
+		candidates = search.candidates()
+	}
+	if len(candidates) == 0 {
+		search.criterion = REML
+		candidates = search.candidates()
+	}
+
+	slices.SortStableFunc(candidates, func(a, b minimum) int { return cmp.Compare(a.loss, b.loss) })
+	best := minimum{loss: math.Inf(1)}
+	for _, m := range candidates {
+		if m.loss-m.room >= best.loss {
+			continue
+		}
+		if m.end == Interior {
+			var err error
+			if m.x, m.loss, err = search.refine(ctx, m.x); err != nil {
+				return nil, err
+			}
+		}
+		if m.loss < best.loss {
+			best = m
+		}
+	}
+
+	out := &Selection{Lambda: search.lambda(best.x), Criterion: search.criterion, Name: s.name(search.criterion), End: best.end}
+	for _, t := range search.trials {
+		out.Curve = append(out.Curve, CurvePoint{search.lambda(t.x), s.Score(search.criterion, t.Evaluation), t.EDF})
+	}
+	return out, nil
+}
+
+// minimum is a local minimum among the trials.
+type minimum struct {
+	trial int
+	x     float64
+	loss  float64
+	room  float64 // The most that refinement could plausibly gain.
+	end   End
+}
+
+// minima returns the local minima of a criterion among the trials. One on a
+// plateau that runs to an end of the range counts as that end.
+func (s *search) minima(c Criterion) []minimum {
+	losses := make([]float64, len(s.trials))
+	for i, t := range s.trials {
+		losses[i] = s.loss(c, t.Evaluation)
+	}
+	flat := func(losses []float64) bool { return slices.Max(losses)-slices.Min(losses) < negligible }
+	var found []minimum
+	for i, loss := range losses {
+		left, right := losses[max(i-1, 0)], losses[min(i+1, len(losses)-1)]
+		if !(loss <= left && loss <= right) {
+			continue
+		}
+		m := minimum{trial: i, x: s.trials[i].x, loss: loss}
+		switch {
+		case flat(losses[i:]):
+			m.end = Smoothest
+		case flat(losses[:i+1]):
+			m.end = Roughest
+		default:
+			m.room = (left + right - 2*loss) / 4
+		}
+		found = append(found, m)
+	}
+	return found
+}
+
+// candidates returns the minima that deserve belief.
+func (s *search) candidates() []minimum {
+	found := s.minima(s.criterion)
+	if s.criterion == REML {
+		return found
+	}
+	likely := s.minima(REML)
+	if len(likely) == 0 {
+		// With no likelihood to ask, the rough end is the last resort.
+		if len(found) > 1 && found[0].end == Roughest {
+			return found[1:]
+		}
+		return found
+	}
+	remlEDF := s.trials[slices.MinFunc(likely, func(a, b minimum) int { return cmp.Compare(a.loss, b.loss) }).trial].EDF
+	return slices.DeleteFunc(found, func(m minimum) bool {
+		t := s.trials[m.trial]
+		// A degenerate fit's edf can fall again, so take the most on the way to it.
+		edf := slices.MaxFunc(s.trials[m.trial:], func(a, b trial) int { return cmp.Compare(a.EDF, b.EDF) }).EDF
+		suspect := m.end == Roughest || t.Degenerate || edf > 0.9*float64(s.N)
+		return suspect && remlEDF < edf/2
+	})
+}

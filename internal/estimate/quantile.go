@@ -1,0 +1,106 @@
+package estimate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/spatialspline/ssrfit/inference"
+)
+
+// prepareQuantile makes the pinball loss the smoother's, and chooses λ unless
+// it is given.
+//
+// The criterion is Mallows' Cp for that loss: its mean on the data, plus the
+// optimism τ(1 − τ)·s·edf/n, where the sparsity s is the reciprocal of the
+// residuals' density at the quantile. That is UBRE with a dispersion of
+// τ(1 − τ)s/2. A least-squares fit gives the first s, and the quantile fit's own
+// residuals the next, until it settles.
+func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, error) {
+	const maxRounds, searchGap, finalGap = 3, 1e-6, 1e-9
+	plain, tau, n := s.loss.(*leastSquares), s.spec.Quantile, float64(len(s.data.Y))
+	loss := &pinball{leastSquares: plain, design: s.data.Design, tau: tau, gap: searchGap}
+	defer func() { loss.gap = finalGap }()
+
+	// sparsityAt fits with the current loss, and reads s from its residuals.
+	sparsityAt := func(lambda float64) (float64, error) {
+		solver := s.solver(0, 1)
+		fit, err := s.loss.minimise(ctx, solver, s.system, lambda, nil)
+		if err != nil {
+			return 0, err
+		}
+		residuals := loss.residuals(fit.Solution)
+		if s.loss == loss {
+			// A quantile fit passes through about edf observations, whose zeros would
+			// pass for a spike in the density.
+			edf, err := solver.EDF(ctx)
+			if err != nil {
+				return 0, err
+			}
+			slices.SortFunc(residuals, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) })
+			residuals = residuals[int(min(edf, n/2)):]
+		}
+		return sparsity(residuals, tau), nil
+	}
+
+	pilot, err := inference.Choose(ctx, s.view(), inference.REML)
+	if err != nil {
+		return nil, err
+	}
+	next, err := sparsityAt(pilot.Lambda)
+	if err != nil {
+		return nil, err
+	}
+	if !(next > 0) {
+		return nil, errors.New("the residuals of a least-squares fit are all the same, so every quantile is the mean")
+	}
+	// Where most residuals tie, s could shrink without end.
+	least := next / 100
+	var selection *inference.Selection
+	s.loss = loss
+	for round := 1; ; round++ {
+		current := next
+		loss.curvature, s.information = 1/(2*current), 1/(2*current)
+		s.dispersion = tau * (1 - tau) * current / 2 * s.data.totalWeight() / n
+		lambda := s.spec.Lambda
+		if lambda == 0 {
+			if selection, err = inference.Choose(ctx, s.view(), inference.GCV); err != nil {
+				return nil, err
+			}
+			selection.Name, lambda = "Cp", selection.Lambda
+		}
+		if round == maxRounds {
+			return selection, nil
+		}
+		if next, err = sparsityAt(lambda); err != nil {
+			return nil, err
+		}
+		if next = max(next, least); math.Abs(math.Log(next/current)) < 0.2 {
+			return selection, nil
+		}
+	}
+}
+
+// sparsity returns the slope of the residuals' quantile function at τ, by a
+// difference over the bandwidth of Hall and Sheather (1988), widened past ties.
+// It sorts the residuals.
+func sparsity(residuals []float64, tau float64) float64 {
+	slices.Sort(residuals)
+	z := distuv.UnitNormal.Quantile(tau)
+	density := distuv.UnitNormal.Prob(z)
+	const critical = 1.96
+	n := float64(len(residuals))
+	h := max(2/n, math.Cbrt(1.5*critical*critical*density*density/(2*z*z+1)/n))
+	for ; ; h *= 2 {
+		low, high := max(0, tau-h), min(1, tau+h)
+		rise := stat.Quantile(high, stat.LinInterp, residuals, nil) - stat.Quantile(low, stat.LinInterp, residuals, nil)
+		if rise > 1e-6*(residuals[len(residuals)-1]-residuals[0]) || h >= 1 {
+			return rise / (high - low)
+		}
+	}
+}

@@ -1,0 +1,264 @@
+package layout
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spatialspline/ssrfit/boundary"
+	"github.com/spatialspline/ssrfit/fem"
+	"github.com/spatialspline/ssrfit/gis"
+	"github.com/spatialspline/ssrfit/mesh"
+)
+
+// Spec says what to lay out. Positions are in the user's coordinates, and
+// lengths on the plane.
+type Spec struct {
+	CRS     mesh.CRS
+	Domain  *mesh.Domain // With no Mesh either, a hull of the points is the domain.
+	Mesh    *mesh.Mesh
+	Element fem.Element
+
+	Nodes             int
+	MaxEdge, MinAngle float64
+	DataNodes         bool
+	Simplify, Extend  float64
+	Conditions        []boundary.Condition
+
+	// With no Nodes or MaxEdge, the mesh gets about DefaultNodes vertices more
+	// than its boundary needs, and edges of at most DefaultEdge if that is set.
+	DefaultNodes int
+	DefaultEdge  float64
+
+	X, Y []float64 // The observations.
+	// OccupiedOnly leaves out the parts of the domain that have no observation.
+	OccupiedOnly bool
+}
+
+func (s *Spec) points() []mesh.Point {
+	points := make([]mesh.Point, len(s.X))
+	for i := range points {
+		points[i] = mesh.Point{X: s.X[i], Y: s.Y[i]}
+	}
+	return points
+}
+
+// Extent returns the box round some observations.
+func Extent(x, y []float64) mesh.Box {
+	box := mesh.Box{Min: mesh.Point{X: math.Inf(1), Y: math.Inf(1)}, Max: mesh.Point{X: math.Inf(-1), Y: math.Inf(-1)}}
+	for i := range x {
+		if !math.IsNaN(x[i] + y[i]) {
+			box.Min.X, box.Max.X = min(box.Min.X, x[i]), max(box.Max.X, x[i])
+			box.Min.Y, box.Max.Y = min(box.Min.Y, y[i]), max(box.Max.Y, y[i])
+		}
+	}
+	return box
+}
+
+// Remarks are what the user should hear of: notes on choices that were made
+// for them, and warnings on what may be wrong.
+type Remarks struct{ Notes, Warnings []string }
+
+// Notef adds a note.
+func (r *Remarks) Notef(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+// Warnf adds a warning.
+func (r *Remarks) Warnf(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// Build makes a layout.
+func Build(ctx context.Context, spec Spec, remarks *Remarks) (*Layout, error) {
+	l := &Layout{CRS: spec.CRS}
+	if err := l.project(&spec, remarks); err != nil {
+		return nil, err
+	}
+	var m *mesh.Mesh
+	var err error
+	if spec.Mesh != nil {
+		m, err = l.adopt(spec.Mesh, remarks)
+	} else {
+		m, err = l.triangulate(ctx, &spec, remarks)
+	}
+	if err != nil {
+		return nil, err
+	}
+	l.Space = fem.NewSpace(m, spec.Element)
+	if l.Region == nil {
+		l.Region = m
+	}
+	l.Slack = max(l.Slack, l.Projection.Tolerance(l.Region.Bounds()))
+	return l, nil
+}
+
+// project chooses the projection, if the coordinates need one.
+func (l *Layout) project(spec *Spec, remarks *Remarks) error {
+	var outline []mesh.Point
+	switch {
+	case spec.CRS.Kind == mesh.Planar:
+		return nil
+	case spec.Mesh != nil:
+		outline = spec.Mesh.Vertices()
+	case spec.Domain != nil:
+		for _, polygon := range spec.Domain.Polygons {
+			outline = append(outline, polygon.Outer...)
+		}
+	default:
+		outline = spec.points()
+	}
+	box := mesh.Bounds(outline)
+	if spec.CRS.Kind == mesh.Unknown {
+		if box.Min.X >= -180 && box.Max.X <= 360 && box.Min.Y >= -90 && box.Max.Y <= 90 {
+			remarks.Notef("the coordinates are taken as planar; if they are degrees of longitude and latitude, give --crs lonlat")
+		}
+		return nil
+	}
+	var err error
+	if l.Projection, err = gis.NewProjection(outline); err == nil {
+		return nil
+	}
+	if data := Extent(spec.X, spec.Y); len(spec.X) > 0 && (data.Max.X < box.Min.X || data.Min.X > box.Max.X || data.Max.Y < box.Min.Y || data.Min.Y > box.Max.Y) {
+		return fmt.Errorf("the data and the boundary do not match: %s", gis.Mismatch(data, box))
+	}
+	return err
+}
+
+// adopt puts the user's mesh on the plane.
+func (l *Layout) adopt(m *mesh.Mesh, remarks *Remarks) (*mesh.Mesh, error) {
+	p := l.Projection
+	if p == nil {
+		return m, nil
+	}
+	moved := m.Map(p.Forward)
+	planar, err := mesh.New(moved.Vertices(), m.Triangles())
+	if err != nil {
+		return nil, fmt.Errorf("the mesh does not survive projection from degrees to km; mesh the boundary instead, or give --crs planar: %w", err)
+	}
+	if distortion := p.Distortion(planar.Vertices()); distortion > 0.05 {
+		remarks.Warnf("the domain is so large that its projection distorts distances by up to %.0f%%", 100*distortion)
+	}
+	// An edge that is straight in degrees is curved on the plane.
+	for _, edge := range m.Boundary() {
+		a, b := m.Vertices()[edge.From], m.Vertices()[edge.To]
+		if math.Abs(a.X-b.X) < 180 {
+			_, sag := planar.Nearest(p.Forward(mesh.Point{X: (a.X + b.X) / 2, Y: (a.Y + b.Y) / 2}))
+			l.Slack = max(l.Slack, 1.1*sag)
+		}
+	}
+	return planar, nil
+}
+
+// domain returns the clean domain on the plane.
+func (l *Layout) domain(spec *Spec, remarks *Remarks) (*mesh.Domain, error) {
+	if spec.Domain == nil {
+		if len(spec.X) == 0 {
+			return nil, errors.New("there is no domain: give a boundary or a mesh")
+		}
+		remarks.Notef("there is no boundary, so the domain is a hull round the data; --boundary gives the true one")
+		return mesh.Hull(l.planarPoints(spec))
+	}
+	domain, warnings, err := l.Projection.Flatten(spec.Domain)
+	remarks.Warnings = append(remarks.Warnings, warnings...)
+	if err != nil || spec.Simplify == 0 {
+		return domain, err
+	}
+	l.Slack = spec.Simplify // What was inside stays inside.
+	return domain.Simplify(spec.Simplify)
+}
+
+func (l *Layout) planarPoints(spec *Spec) []mesh.Point {
+	points := spec.points()
+	kept := points[:0]
+	for _, p := range points {
+		if q, ok := l.plane(p); ok {
+			kept = append(kept, q)
+		}
+	}
+	return kept
+}
+
+func (l *Layout) triangulate(ctx context.Context, spec *Spec, remarks *Remarks) (*mesh.Mesh, error) {
+	domain, err := l.domain(spec, remarks)
+	if err != nil {
+		return nil, err
+	}
+	if spec.OccupiedOnly && len(domain.Polygons) > 1 {
+		if domain, err = l.occupied(ctx, domain, spec, remarks); err != nil {
+			return nil, err
+		}
+	}
+	if spec.Extend > 0 {
+		if l.Region, err = mesh.Triangulate(ctx, domain, mesh.Options{Unrefined: true}); err != nil {
+			return nil, err
+		}
+		if domain, err = domain.Extend(spec.Extend); err != nil {
+			return nil, err
+		}
+	}
+
+	options := mesh.Options{Nodes: spec.Nodes, MaxEdge: spec.MaxEdge, MinAngle: spec.MinAngle}
+	switch sized := spec.Nodes != 0 || spec.MaxEdge != 0; {
+	case spec.DataNodes && !sized && spec.MinAngle == 0:
+		options.Unrefined = true
+	case spec.DataNodes && !sized:
+		options.MaxEdge = math.MaxFloat64 // Refine for the angle alone.
+	case !sized:
+		options.MaxEdge = edgeFor(domain.Area(), spec.DefaultNodes)
+		if spec.DefaultEdge > 0 {
+			options.MaxEdge = max(edgeFor(domain.Area(), maxDefaultNodes), min(options.MaxEdge, spec.DefaultEdge))
+		}
+	}
+	if spec.DataNodes {
+		options.Points = l.planarPoints(spec)
+	}
+	if !options.Unrefined {
+		options.Points = append(options.Points, boundary.Ends(domain, l.Projection, spec.Conditions)...)
+	}
+	m, err := mesh.Triangulate(ctx, domain, options)
+	if err == nil && spec.Nodes > 0 && len(m.Vertices()) > spec.Nodes+spec.Nodes/5 {
+		remarks.Notef("the mesh has %d vertices, not %d, because the boundary's detail needs them; --simplify or a smaller --min-angle gives fewer",
+			len(m.Vertices()), spec.Nodes)
+	}
+	return m, err
+}
+
+// occupied returns the parts of the domain that hold an observation, or are
+// the nearest to one, so that no nodes are spent on the others.
+func (l *Layout) occupied(ctx context.Context, domain *mesh.Domain, spec *Spec, remarks *Remarks) (*mesh.Domain, error) {
+	coarse, err := mesh.Triangulate(ctx, domain, mesh.Options{Unrefined: true})
+	if err != nil {
+		return nil, err
+	}
+	partOf, count := coarse.Parts()
+	held, inside := make([]bool, count), false
+	for i := range spec.X {
+		if p, ok := l.plane(mesh.Point{X: spec.X[i], Y: spec.Y[i]}); ok {
+			at, found := coarse.Locate(p)
+			if inside = inside || found; !found {
+				at, _ = coarse.Nearest(p)
+			}
+			held[partOf[at.Triangle]] = true
+		}
+	}
+	if !inside || !slices.Contains(held, false) {
+		return domain, nil
+	}
+	remarks.LeftOut(l, coarse.Subset(func(t int) bool { return !held[partOf[t]] }), domain.Area())
+	return coarse.Subset(func(t int) bool { return held[partOf[t]] }).Outline(), nil
+}
+
+// LeftOut warns of the parts, on the plane, that get no estimate.
+func (r *Remarks) LeftOut(l *Layout, parts *mesh.Mesh, wholeArea float64) {
+	_, count := parts.Parts()
+	at := l.Projection.Inverse(parts.Vertices()[0])
+	share := 100 * parts.Area() / wholeArea
+	if count == 1 {
+		r.Warnf("a separate part of the domain, at (%.7g, %.7g) and with %.2g%% of its area, has no observation of its own to set its level, and is left out", at.X, at.Y, share)
+		return
+	}
+	r.Warnf("%d separate parts of the domain, one at (%.7g, %.7g), with %.2g%% of its area in all, have no observation of their own to set their level, and are left out", count, at.X, at.Y, share)
+}

@@ -1,0 +1,104 @@
+package ssr
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/internal/formula"
+	"github.com/spatialspline/ssrfit/mesh"
+)
+
+// coordinatePairs are the usual names of the coordinates, in order of preference.
+var coordinatePairs = [][2]string{
+	{"x", "y"}, {"lon", "lat"}, {"longitude", "latitude"}, {"easting", "northing"}, {"long", "lat"}, {"lng", "lat"},
+}
+
+// Columns returns the names of the columns that a fit may read, for
+// frame.ReadOptions, so that a wide file's other columns cost no memory.
+func Columns(formulaText string, o Options) ([]string, error) {
+	f, err := formula.Parse(formulaText)
+	if err != nil {
+		return nil, err
+	}
+	names := append(slices.Clone(f.Columns()), o.X, o.Y, o.Weights, o.RegionID)
+	if o.X == "" {
+		for _, pair := range coordinatePairs {
+			names = append(names, pair[:]...)
+		}
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return name == "" }), nil
+}
+
+// findPair returns a table's own spelling of two columns.
+func findPair(t *frame.Table, x, y string) (string, string, error) {
+	x, err := t.Find(x)
+	if err != nil {
+		return "", "", err
+	}
+	y, err = t.Find(y)
+	return x, y, err
+}
+
+// findCoordinates returns the coordinates' columns: those named, or the first
+// of the usual pairs.
+func findCoordinates(t *frame.Table, x, y string) (string, string, error) {
+	if x != "" {
+		return findPair(t, x, y)
+	}
+	var first error
+	for _, pair := range coordinatePairs {
+		x, y, err := findPair(t, pair[0], pair[1])
+		if !errors.Is(err, frame.ErrNoColumn) {
+			return x, y, err
+		}
+		if first == nil {
+			first = err
+		}
+	}
+	return "", "", errorf(frame.ErrNoColumn, "the coordinates are not called x/y, lon/lat, longitude/latitude or easting/northing, so name them with --coords X,Y: %v", first)
+}
+
+// coordinates returns the values of the coordinates' columns.
+func coordinates(t *frame.Table, xName, yName string) (x, y []float64, err error) {
+	if x, err = t.Floats(xName); err == nil {
+		y, err = t.Floats(yName)
+	}
+	return x, y, err
+}
+
+func isLongitude(name string) bool {
+	return slices.Contains([]string{"lon", "long", "lng", "longitude"}, strings.ToLower(name))
+}
+
+func isLatitude(name string) bool {
+	return slices.Contains([]string{"lat", "latitude"}, strings.ToLower(name))
+}
+
+// crs returns the coordinate system: the one given, or what the names of the
+// coordinates and the geometry's files say.
+func (o *Options) crs(x, y string) (mesh.CRS, error) {
+	var stated mesh.CRS
+	switch {
+	case o.Mesh != nil:
+		stated = o.Mesh.CRS
+	case o.Domain != nil:
+		stated = o.Domain.CRS
+	}
+	if stated.Kind == mesh.Unknown && o.Regions != nil {
+		stated = o.Regions.CRS
+	}
+	crs := o.CRS
+	if crs.Kind != mesh.Planar && isLatitude(x) && isLongitude(y) {
+		return crs, errorf(ErrOptions, "--coords %s,%s has its axes swapped: longitude comes first", x, y)
+	}
+	if crs.Kind == mesh.Unknown && isLongitude(x) && isLatitude(y) {
+		crs.Kind = mesh.LonLat
+	}
+	// A file's label says more than the bare kind, if it agrees with it.
+	if crs.Kind == mesh.Unknown || crs == (mesh.CRS{Kind: stated.Kind}) {
+		return stated, nil
+	}
+	return crs, nil
+}

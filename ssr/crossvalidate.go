@@ -1,0 +1,235 @@
+package ssr
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/internal/engine"
+	"github.com/spatialspline/ssrfit/internal/estimate"
+	"github.com/spatialspline/ssrfit/internal/family"
+)
+
+// Validation is the outcome of a cross-validation. It prints as a table, and
+// marshals to JSON.
+type Validation struct {
+	Errors              // Over all folds.
+	Folds       []Fold  // In the order of their names.
+	Level       float64 // Of the intervals.
+	Unpredicted int     // Rows whose factor level or part of the domain had no other row.
+	Warnings    []string
+	Notes       []string
+}
+
+// Fold is the outcome for one fold.
+type Fold struct {
+	Name string
+	Errors
+}
+
+// Errors measure the predictions of rows that were held out, on the scale of
+// the formula's response. The means are weighted.
+type Errors struct {
+	N         int
+	RMSE, MAE float64
+	// Deviance is the mean deviance, or for a quantile the mean pinball loss.
+	Deviance float64
+	// Coverage is the share of rows within their prediction interval, or for a
+	// quantile the share below it. Other families have none.
+	Coverage float64
+}
+
+// CrossValidate fits the model without each fold in turn, choosing λ afresh
+// each time, and predicts that fold. The folds share one mesh, and run in parallel.
+func CrossValidate(ctx context.Context, data *frame.Table, formula string, folds Folds, o Options) (*Validation, error) {
+	s, err := newSetting(data, formula, o)
+	if err = errors.Join(err, folds.Check()); err != nil {
+		return nil, err
+	}
+	rows, err := s.sample(data)
+	if err == nil && folds.Column != "" {
+		err = rows.dropMissing([]string{folds.Column})
+	}
+	if err == nil {
+		err = s.build(ctx, rows.table, rows.table.Len())
+	}
+	if err != nil {
+		return nil, err
+	}
+	v := &validator{setting: s}
+	if v.design, err = s.place(rows); err != nil {
+		return nil, err
+	}
+	v.table = rows.table
+	if v.data.Y, err = s.response(rows); err != nil {
+		return nil, err
+	}
+	if o.Weights != "" {
+		if v.data.Weights, err = v.table.Floats(o.Weights); err != nil {
+			return nil, err
+		}
+	}
+	parts, err := folds.split(v.table, s.places(v.design))
+	if err != nil {
+		return nil, err
+	}
+
+	out := &Validation{Notes: slices.Concat(s.Notes, rows.Notes), Warnings: slices.Concat(s.Warnings, rows.Warnings)}
+	out.Level, _ = checkLevel(o.Level)
+	var total errorSums
+	var warned []string
+	err = inOrder(ctx, s, "fitting folds", parts, v.holdOut, func(f foldResult) error {
+		if f.err != nil {
+			return fmt.Errorf("without fold %s: %w", f.name, f.err)
+		}
+		if f.warning != "" {
+			warned = append(warned, fmt.Sprintf("fold %s: %s", f.name, f.warning))
+		}
+		out.Folds = append(out.Folds, Fold{f.name, f.sums.means()})
+		total.add(f.sums)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	out.Errors, out.Unpredicted = total.means(), v.table.Len()-total.n
+	if len(warned) > 0 {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("the fits of %d of the %d folds gave warnings, such as that without %s", len(warned), len(parts), warned[0]))
+	}
+	if out.Unpredicted > 0 {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("%s could not be predicted, because the other folds lack their factor level or their part of the domain", plural(out.Unpredicted, "row")))
+	}
+	return out, nil
+}
+
+// validator holds all the rows of a cross-validation.
+type validator struct {
+	*setting
+	table  *frame.Table
+	design *engine.Design
+	data   estimate.Data
+}
+
+type foldResult struct {
+	name, warning string
+	sums          errorSums
+	err           error
+}
+
+func (v *validator) holdOut(ctx context.Context, fold part, spec estimate.Spec) foldResult {
+	out := foldResult{name: fold.name}
+	training := &sample{table: v.table}
+	training.drop(fold.rows)
+	design, err := v.place(training)
+	if err != nil {
+		return foldResult{name: fold.name, err: err}
+	}
+	training.Warnings = nil // Any snapping has been reported for all the rows.
+	model, err := v.fitPlaced(ctx, training, design, spec)
+	if err != nil {
+		return foldResult{name: fold.name, err: err}
+	}
+	if len(training.Warnings) > 0 {
+		out.warning = training.Warnings[0]
+	}
+	out.err = v.score(ctx, model, fold.rows, &out.sums)
+	return out
+}
+
+// score adds the errors at some rows, and passes over those with an unseen level.
+func (v *validator) score(ctx context.Context, model *Model, rows []int, sums *errorSums) error {
+	var psi rowStack
+	for _, i := range rows {
+		index, value := v.design.Row(i)
+		psi.push(index, value, 1)
+	}
+	p, err := model.predict(ctx, psi.matrix(len(model.f)), nil, v.table.Subset(rows), PredictOptions{Level: v.options.Level})
+	switch unseen := errors.Is(err, ErrUnseenLevel); {
+	case unseen && len(rows) == 1:
+		return nil
+	case unseen:
+		return errors.Join(v.score(ctx, model, rows[:len(rows)/2], sums), v.score(ctx, model, rows[len(rows)/2:], sums))
+	case err != nil:
+		return err
+	}
+	for k, i := range rows {
+		if math.IsNaN(p.Fit[k]) {
+			continue
+		}
+		y, d, fit := v.data.Y[i], v.data.Weight(i), p.Fit[k]
+		deviance := v.spec.Family.Deviance(y, max(-700, min(v.spec.Family.Link(fit), 700)))
+		// The interval was made for a weight of 1.
+		sigma := model.summary.Sigma
+		half := (p.PredUpper[k] - fit) * math.Hypot(p.FitSE[k], sigma/math.Sqrt(d)) / math.Hypot(p.FitSE[k], sigma)
+		margin := half - math.Abs(y-fit)
+		if v.options.Family == Gaussian {
+			deviance = (y - fit) * (y - fit)
+		}
+		if tau := v.options.Quantile; tau != 0 {
+			deviance, margin = family.Pinball(tau, y-fit), fit-y
+		}
+		covered := math.Copysign(0.5, margin) + 0.5
+		if math.IsNaN(margin) {
+			covered = margin
+		}
+		sums.add(errorSums{1, d, d * (y - fit) * (y - fit), d * math.Abs(y-fit), d * deviance, covered})
+	}
+	return nil
+}
+
+type errorSums struct {
+	n                                           int
+	weight, square, absolute, deviance, covered float64
+}
+
+func (s *errorSums) add(t errorSums) {
+	*s = errorSums{s.n + t.n, s.weight + t.weight, s.square + t.square, s.absolute + t.absolute, s.deviance + t.deviance, s.covered + t.covered}
+}
+
+func (s errorSums) means() Errors {
+	return Errors{s.n, math.Sqrt(s.square / s.weight), s.absolute / s.weight, s.deviance / s.weight, s.covered / float64(s.n)}
+}
+
+// String returns a line for each fold, and one for them all.
+func (v Validation) String() string {
+	rows := [][]string{{"Fold", "n", "RMSE", "MAE", "Deviance", "Coverage"}}
+	for _, f := range append(slices.Clone(v.Folds), Fold{"all", v.Errors}) {
+		coverage := "NA"
+		if !math.IsNaN(f.Coverage) {
+			coverage = fmt.Sprintf("%.1f%%", 100*f.Coverage)
+		}
+		rows = append(rows, []string{f.Name, strconv.Itoa(f.N), digits(f.RMSE, 4), digits(f.MAE, 4), digits(f.Deviance, 4), coverage})
+	}
+	table := align(rows)
+	return table[:len(table)-1]
+}
+
+type errorsJSON struct {
+	Name     string `json:"name,omitempty"`
+	N        int    `json:"n"`
+	RMSE     number `json:"rmse"`
+	MAE      number `json:"mae"`
+	Deviance number `json:"deviance"`
+	Coverage number `json:"coverage"`
+}
+
+// MarshalJSON writes the keys n, rmse, mae, deviance, coverage, level,
+// unpredicted, folds, warnings and notes.
+func (v Validation) MarshalJSON() ([]byte, error) {
+	toJSON := func(f Fold) errorsJSON {
+		return errorsJSON{f.Name, f.N, number(f.RMSE), number(f.MAE), number(f.Deviance), number(f.Coverage)}
+	}
+	return json.Marshal(struct {
+		errorsJSON
+		Level       float64      `json:"level"`
+		Unpredicted int          `json:"unpredicted"`
+		Folds       []errorsJSON `json:"folds"`
+		Warnings    []string     `json:"warnings"`
+		Notes       []string     `json:"notes"`
+	}{toJSON(Fold{Errors: v.Errors}), v.Level, v.Unpredicted, convert(v.Folds, toJSON), append([]string{}, v.Warnings...), append([]string{}, v.Notes...)})
+}

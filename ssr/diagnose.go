@@ -1,0 +1,57 @@
+package ssr
+
+import (
+	"slices"
+
+	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/estimate"
+)
+
+// diagnose adds the warnings that a fit deserves to the sample's remarks.
+func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, r *estimate.Result) {
+	whole := s.layout.Space.Mesh()
+	if slices.Contains(m.unknown, true) {
+		rows.LeftOut(s.layout, whole.Subset(func(t int) bool { return !m.known(t) }), whole.Area())
+	}
+	if why := summary.whyNoErrors(); why != "" {
+		rows.Warnf("standard errors are left empty, because %s", why)
+	}
+	if r.Degenerate {
+		rows.Warnf("some fitted probabilities are 0 or 1: the surface nearly separates the outcomes, so intervals there mean little")
+	}
+
+	interpolating := r.EDF > 0.9*float64(summary.N)
+	coarse := r.EDF-float64(len(m.beta)) > 0.4*float64(summary.Nodes) && !s.options.DataNodes
+	if coarse {
+		rows.Warnf("the fit has %.0f degrees of freedom on only %d nodes, so the mesh may be limiting it; try more --nodes", r.EDF, summary.Nodes)
+	}
+	selection := r.Selection
+	if selection != nil && selection.Criterion == inference.REML && s.spec.Criterion != inference.REML {
+		rows.Warnf("the estimated error of prediction has no minimum short of interpolating the data, so λ was chosen by REML")
+	}
+	switch {
+	case selection != nil && selection.End == inference.Smoothest:
+		rows.Warnf("%s is least at the upper end of the search for λ, where the surface is at its smoothest: the data show no spatial pattern beyond that", selection.Name)
+	case selection != nil && selection.End == inference.Roughest:
+		rows.Warnf("%s is least at the lower end of the search for λ, with %.1f degrees of freedom for %d rows on %d nodes: the data look free of noise or the mesh is too coarse, and σ and the intervals may be wrong",
+			selection.Name, r.EDF, summary.N, summary.Nodes)
+	case interpolating:
+		rows.Warnf("the fit nearly interpolates the data, with %.1f degrees of freedom for %d rows, so σ and the intervals are unreliable", r.EDF, summary.N)
+	}
+
+	if s.options.Matern {
+		switch r.RangeEnd {
+		case inference.Smoothest:
+			rows.Warnf("the range reached the upper end of its search, ten times the domain's width: the data show a trend, which determines only the ratio of field_sd to the range")
+		case inference.Roughest:
+			rows.Warnf("the range reached the lower end of its search, the spacing of the nodes: the field cannot be told from noise on this mesh")
+		}
+		warnOfLongEdges(s.layout, r.Range, &rows.Remarks)
+	}
+	if r.KnownScale && s.options.Family == Poisson || r.KnownScale && s.options.Weights != "" {
+		// The statistic's standard deviation is about √(2/df).
+		if df := float64(summary.N) - r.EDF; r.Pearson > 1.5 && (r.Pearson-1)*(r.Pearson-1) > 18/df {
+			rows.Warnf("the residuals vary %.1f times as much as the %v family allows, so the intervals are too narrow; add --overdispersed", r.Pearson, s.options.Family)
+		}
+	}
+}

@@ -1,0 +1,47 @@
+package ssr
+
+import (
+	"context"
+
+	"github.com/spatialspline/ssrfit/gis"
+)
+
+// Grid returns the grid of square cells that covers the domain. The step is in
+// the user's coordinates, so it is in degrees if they are.
+func (m *Model) Grid(step float64) (gis.Grid, error) { return gis.NewGrid(m.layout.Bounds(), step) }
+
+// Raster returns the bands field and field_se at the centres of a grid's
+// cells, and field_lower and field_upper if a simultaneous band is asked for.
+// It is an error if no centre lies in the domain.
+func (m *Model) Raster(ctx context.Context, grid gis.Grid, o PredictOptions) (*gis.Raster, error) {
+	if grid.Cols <= 0 || grid.Rows <= 0 {
+		return nil, errorf(ErrOptions, "the grid has no cells")
+	}
+	raster := &gis.Raster{Grid: grid, CRS: m.layout.CRS}
+	cells, outside := grid.Cols*grid.Rows, 0
+	for x, y := range grid.Centres(1 << 16) {
+		p, err := m.Surface(ctx, x, y, o)
+		if err != nil {
+			return nil, err
+		}
+		outside += p.Outside
+		table, err := p.Table()
+		if err != nil {
+			return nil, err
+		}
+		for k, name := range table.Names() {
+			if k == len(raster.Bands) {
+				raster.Bands = append(raster.Bands, gis.Band{Name: name, Values: make([]float64, 0, cells)})
+			}
+			values, err := table.Floats(name)
+			if err != nil {
+				return nil, err
+			}
+			raster.Bands[k].Values = append(raster.Bands[k].Values, values...)
+		}
+	}
+	if outside == cells {
+		return nil, errorf(ErrOutside, "no cell of the grid has its centre in the domain (%v); give a step smaller than %g", m.layout.Bounds(), grid.Step)
+	}
+	return raster, nil
+}

@@ -1,0 +1,94 @@
+package ssr
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+
+	"github.com/spatialspline/ssrfit/gis"
+	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/mesh"
+)
+
+// Integral is the surface's mean and total over an area. If the surface is a
+// depth, the total is a volume.
+type Integral struct {
+	Area        float64 // In km² for longitude and latitude.
+	Mean, Total inference.Coefficient
+	Level       float64
+}
+
+// Integrate integrates the surface exactly, over the part of a region that has
+// an estimate, or over the whole domain if the region is nil. The surface here
+// includes the intercept, if there is one, and no other covariate; it is on the
+// scale of the link. Of the options it reads Bands and Level.
+func (m *Model) Integrate(ctx context.Context, region *mesh.Domain, o PredictOptions) (*Integral, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	var polygons []mesh.Polygon
+	if region != nil {
+		planar, _, err := m.layout.Projection.Flatten(region)
+		if err != nil {
+			return nil, err
+		}
+		polygons = planar.Polygons
+	}
+	nodes, integrals, _, err := m.layout.Integrals(polygons)
+	if err != nil {
+		return nil, err
+	}
+	var area, total float64
+	var rows rowStack
+	kept := 0
+	for k, j := range nodes {
+		if !m.unknown[j] {
+			area, total = area+integrals[k], total+integrals[k]*m.f[j] // The basis sums to one.
+			nodes[kept], integrals[kept] = j, integrals[k]
+			kept++
+		}
+	}
+	if !(area > 0) {
+		return nil, errorf(ErrOutside, "the region is wholly outside the domain: %s", gis.Mismatch(region.Bounds(), m.layout.Bounds()))
+	}
+	rows.push(nodes[:kept], integrals[:kept], 1/area)
+
+	mean, w := total/area, make([][]float64, len(m.beta))
+	for c := range w {
+		w[c] = []float64{0}
+	}
+	if m.intercept {
+		mean, w[0][0] = mean+m.beta[0], 1
+	}
+	_, variance, err := m.posterior.Variances(ctx, rows.matrix(len(m.f)), w, o.Bands == inference.Frequentist)
+	if err != nil {
+		return nil, err
+	}
+	se, df := m.summary.Sigma*math.Sqrt(variance[0]), m.summary.ResidualDF
+	level, _ := checkLevel(o.Level)
+	return &Integral{
+		Area: area, Level: level,
+		Mean:  inference.NewCoefficient("mean", mean, se, df, level),
+		Total: inference.NewCoefficient("total", area*mean, area*se, df, level),
+	}, nil
+}
+
+// String returns the mean and the total as a table, and the area.
+func (i Integral) String() string {
+	lower, upper := limitNames(i.Level)
+	rows := [][]string{{"", "Estimate", "Std. Error", lower, upper}}
+	for _, c := range []inference.Coefficient{i.Mean, i.Total} {
+		rows = append(rows, append([]string{c.Name}, estimateCells(c)...))
+	}
+	return align(rows) + "\narea = " + digits(i.Area, 7)
+}
+
+// MarshalJSON writes the keys area, level, mean and total.
+func (i Integral) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		Area  number          `json:"area"`
+		Level number          `json:"level"`
+		Mean  coefficientJSON `json:"mean"`
+		Total coefficientJSON `json:"total"`
+	}{number(i.Area), number(i.Level), coefficientToJSON(i.Mean), coefficientToJSON(i.Total)})
+}

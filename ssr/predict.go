@@ -1,0 +1,223 @@
+package ssr
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/sparse"
+)
+
+// PredictOptions describe predictions. The zero value gives 95% Bayesian bands.
+type PredictOptions struct {
+	Bands inference.Bands
+	Level float64 // Zero means 0.95.
+	// X and Y name the coordinates' columns. The default is the model's names,
+	// or else the first of the usual pairs.
+	X, Y string
+	// Simultaneous adds a band that holds the whole surface at once. It rests on
+	// 2,000 simulations from the Seed, which the model makes once and remembers.
+	Simultaneous bool
+	Seed         uint64
+}
+
+// Check returns the ErrOptions that a prediction would.
+func (o PredictOptions) Check() error {
+	switch {
+	case o.Bands != inference.Bayesian && o.Bands != inference.Frequentist:
+		return errorf(ErrOptions, "--bands must be bayes or frequentist")
+	case o.Simultaneous && o.Bands == inference.Frequentist:
+		return errorf(ErrOptions, "a simultaneous band is drawn from the Bayesian posterior, so it cannot go with --bands frequentist")
+	case o.Simultaneous && o.Level > 0.999:
+		return errorf(ErrOptions, "%d simulations cannot find a simultaneous band at a level above 0.999", simulations)
+	case (o.X == "") != (o.Y == ""):
+		return errorf(ErrOptions, "--coords needs two columns, as in --coords x,y")
+	}
+	_, err := checkLevel(o.Level)
+	return err
+}
+
+// Predictions hold a value for each row that was asked for. It is NaN outside
+// the domain, where an input is missing, and where it cannot be justified.
+type Predictions struct {
+	X, Y []float64
+	// The surface, without the intercept, on the scale of the link.
+	Field, FieldSE []float64
+	// The simultaneous band for the surface, if it was asked for.
+	FieldLower, FieldUpper []float64
+
+	// The mean response, its standard error and its interval; then the interval
+	// for a new observation of weight 1. All are nil if the table lacks the
+	// covariates. Intervals are made on the link's scale and mapped to the
+	// response's, and FitSE is mapped by the delta method.
+	Fit, FitSE           []float64
+	Lower, Upper         []float64
+	PredLower, PredUpper []float64
+
+	Outside int      // How many points lie outside the domain.
+	Notes   []string // Why some columns are absent or empty.
+}
+
+// Predict evaluates the model at a table's rows. Once the first call has
+// prepared the variances, each row costs the same however large the model, so
+// a long table can be predicted in pieces.
+func (m *Model) Predict(ctx context.Context, data *frame.Table, o PredictOptions) (*Predictions, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	if data == nil {
+		return nil, errorf(ErrTooFewRows, "there are no data")
+	}
+	xName, yName, err := findPair(data, m.xName, m.yName)
+	if o.X != "" || m.xName == "" || err != nil {
+		xName, yName, err = findCoordinates(data, o.X, o.Y)
+	}
+	if err != nil {
+		return nil, err
+	}
+	x, y, err := coordinates(data, xName, yName)
+	if err != nil {
+		return nil, err
+	}
+	var absent []string
+	for _, name := range m.encoder.Formula().CovariateColumns() {
+		if _, err := data.Find(name); errors.Is(err, frame.ErrNoColumn) {
+			absent = append(absent, name)
+		}
+	}
+	if len(absent) == 0 {
+		return m.predictAt(ctx, x, y, data, o)
+	}
+	p, err := m.predictAt(ctx, x, y, nil, o)
+	if err == nil {
+		p.Notes = append(p.Notes, fmt.Sprintf("without the covariates' columns (%s) there is no fit, only the field", strings.Join(absent, ", ")))
+	}
+	return p, err
+}
+
+// Surface evaluates the surface alone, at points in the user's coordinates.
+func (m *Model) Surface(ctx context.Context, x, y []float64, o PredictOptions) (*Predictions, error) {
+	if len(x) != len(y) {
+		return nil, errorf(ErrOptions, "there are %d values of x and %d of y", len(x), len(y))
+	}
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	return m.predictAt(ctx, x, y, nil, o)
+}
+
+func (m *Model) predictAt(ctx context.Context, x, y []float64, covariates *frame.Table, o PredictOptions) (*Predictions, error) {
+	psi, outside := basisAt(m.layout, x, y, false)
+	p, err := m.predict(ctx, psi, outside, covariates, o)
+	if err != nil {
+		return nil, err
+	}
+	p.X, p.Y = slices.Clone(x), slices.Clone(y)
+	for _, i := range outside {
+		if math.IsNaN(x[i] + y[i]) {
+			p.Outside-- // It is nowhere.
+		}
+	}
+	return p, nil
+}
+
+// predict evaluates the model at rows of Ψ, but for those listed as outside.
+// Without a table of covariates it gives the field alone.
+func (m *Model) predict(ctx context.Context, psi *sparse.Matrix, outside []int, covariates *frame.Table, o PredictOptions) (*Predictions, error) {
+	n, _ := psi.Dims()
+	var w [][]float64
+	var offset []float64
+	var err error
+	if covariates != nil {
+		if w, offset, err = m.covariates(covariates); err != nil {
+			return nil, err
+		}
+		w = append([][]float64{}, w...) // Not nil, even with no covariates.
+	}
+	p := &Predictions{Field: make([]float64, n)}
+	psi.MulVecTo(p.Field, false, m.f)
+	for i := range n {
+		index, _ := psi.Row(i)
+		_, lost := slices.BinarySearch(outside, i)
+		if lost || slices.ContainsFunc(index, func(j int32) bool { return m.unknown[j] }) {
+			p.Field[i] = math.NaN()
+			p.Outside++
+		}
+	}
+
+	var variance []float64
+	if why := m.summary.whyNoErrors(); why != "" {
+		p.FieldSE, variance = nans(n), nans(n)
+		p.Notes = append(p.Notes, "standard errors and intervals are empty, because "+why)
+	} else if p.FieldSE, variance, err = m.posterior.Variances(ctx, psi, w, o.Bands == inference.Frequentist); err != nil {
+		return nil, err
+	}
+	for i, field := range p.Field {
+		if p.FieldSE[i] = m.summary.Sigma * math.Sqrt(p.FieldSE[i]); math.IsNaN(field) {
+			p.FieldSE[i] = field
+		}
+	}
+	level, _ := checkLevel(o.Level)
+	if o.Simultaneous {
+		if err := m.addSimultaneousBand(ctx, p, level, o.Seed); err != nil {
+			return nil, err
+		}
+	}
+	if covariates != nil {
+		eta := slices.Clone(p.Field)
+		for c, column := range w {
+			for i, v := range column {
+				eta[i] += m.beta[c] * v
+			}
+		}
+		for i, v := range offset {
+			eta[i] += v
+		}
+		m.addFit(p, eta, variance, level)
+	}
+	return p, ctx.Err()
+}
+
+// addFit fills in the response's columns, from the linear predictor and its
+// variance in units of σ².
+func (m *Model) addFit(p *Predictions, eta, variance []float64, level float64) {
+	n, family, sigma := len(eta), families[m.summary.Family], m.summary.Sigma
+	critical := inference.Critical(level, m.summary.ResidualDF)
+	p.Fit, p.FitSE, p.Lower, p.Upper, p.PredLower, p.PredUpper = nans(n), nans(n), nans(n), nans(n), nans(n), nans(n)
+	for i, eta := range eta {
+		if math.IsNaN(eta) {
+			continue
+		}
+		se := sigma * math.Sqrt(variance[i])
+		p.Fit[i], p.FitSE[i] = family.Mean(eta), family.Slope(eta)*se
+		p.Lower[i], p.Upper[i] = family.Mean(eta-critical*se), family.Mean(eta+critical*se)
+		if m.summary.Family == Gaussian {
+			half := critical * math.Hypot(se, sigma)
+			p.PredLower[i], p.PredUpper[i] = eta-half, eta+half
+		}
+	}
+	if m.summary.Family != Gaussian {
+		p.Notes = append(p.Notes, fmt.Sprintf("pred_lower and pred_upper are empty, because a new %v observation is not the mean plus a normal error", m.summary.Family))
+	}
+}
+
+// Table returns the predictions under the command line's names: field,
+// field_se, fit, fit_se, lower, upper, pred_lower, pred_upper, field_lower and
+// field_upper, as far as they were made.
+func (p *Predictions) Table() (*frame.Table, error) {
+	columns := []frame.Column{frame.Numbers("field", p.Field), frame.Numbers("field_se", p.FieldSE)}
+	if p.Fit != nil {
+		columns = append(columns, frame.Numbers("fit", p.Fit), frame.Numbers("fit_se", p.FitSE),
+			frame.Numbers("lower", p.Lower), frame.Numbers("upper", p.Upper),
+			frame.Numbers("pred_lower", p.PredLower), frame.Numbers("pred_upper", p.PredUpper))
+	}
+	if p.FieldLower != nil {
+		columns = append(columns, frame.Numbers("field_lower", p.FieldLower), frame.Numbers("field_upper", p.FieldUpper))
+	}
+	return frame.New(columns...)
+}

@@ -1,0 +1,158 @@
+package ssr
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/gis"
+	"github.com/spatialspline/ssrfit/internal/engine"
+	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/mesh"
+)
+
+// sample is the rows that a fit uses, and what became of the others.
+type sample struct {
+	table   *frame.Table
+	dropped int
+	layout.Remarks
+}
+
+// drop leaves out some rows, given in ascending order.
+func (s *sample) drop(rows []int) {
+	if len(rows) == 0 {
+		return
+	}
+	s.dropped += len(rows)
+	kept := make([]int, 0, s.table.Len()-len(rows))
+	for i := range s.table.Len() {
+		if len(rows) > 0 && rows[0] == i {
+			rows = rows[1:]
+		} else {
+			kept = append(kept, i)
+		}
+	}
+	s.table = s.table.Subset(kept)
+}
+
+// dropMissing leaves out the rows that lack a value in any of the columns.
+func (s *sample) dropMissing(columns []string) error {
+	t := s.table
+	if t.Len() == 0 {
+		return tableErrorf(t, ErrTooFewRows, "there are no rows")
+	}
+	var rows []int
+	var counts []string
+	for k, name := range columns {
+		missing, err := t.Missing(name)
+		if err != nil {
+			return err
+		}
+		before := len(rows)
+		for i := range t.Len() {
+			if missing(i) {
+				rows = append(rows, i)
+			}
+		}
+		if len(rows) > before && !slices.Contains(columns[:k], name) {
+			counts = append(counts, fmt.Sprintf("%d in %s", len(rows)-before, name))
+		}
+	}
+	slices.Sort(rows)
+	rows = slices.Compact(rows)
+	if len(rows) == t.Len() {
+		return tableErrorf(t, ErrTooFewRows, "too few rows: every one has a missing value (%s)", strings.Join(counts, ", "))
+	}
+	if len(rows) > 0 {
+		s.Notef("dropped %s with missing values (%s)", plural(len(rows), "row"), strings.Join(counts, ", "))
+	}
+	s.drop(rows)
+	return nil
+}
+
+// dropWeightless checks the weights, and leaves out the rows that have none.
+func (s *sample) dropWeightless(column string) error {
+	t := s.table
+	weights, err := t.Floats(column)
+	if err != nil {
+		return err
+	}
+	var bad, zero []int
+	for i, d := range weights {
+		if d < 0 || math.IsInf(d, 0) {
+			bad = append(bad, i)
+		} else if d == 0 {
+			zero = append(zero, i)
+		}
+	}
+	switch {
+	case len(bad) > 0:
+		return tableErrorf(t, ErrValue, "a weight cannot be negative, but column %q has %s", column,
+			listRows(bad, func(i int) string { return fmt.Sprintf("%g in %s", weights[i], t.Where(i)) }))
+	case len(zero) == t.Len():
+		return tableErrorf(t, ErrTooFewRows, "too few rows: every weight in column %q is zero", column)
+	case len(zero) > 0:
+		s.Notef("dropped %s of zero weight", plural(len(zero), "row"))
+	}
+	s.drop(zero)
+	return nil
+}
+
+// place ties the sample's rows to the mesh, and deals with those outside it.
+func (s *setting) place(rows *sample) (*engine.Design, error) {
+	if s.areas != nil {
+		return s.areas.place(rows, &s.options)
+	}
+	t := rows.table
+	x, y, err := coordinates(t, s.xName, s.yName)
+	if err != nil {
+		return nil, err
+	}
+	psi, outside := basisAt(s.layout, x, y, s.options.Outside == OutsideSnap)
+	if len(outside) == 0 {
+		return &engine.Design{Psi: psi}, nil
+	}
+	distance := func(i int) float64 {
+		_, d := s.layout.Nearest(mesh.Point{X: x[i], Y: y[i]})
+		return d
+	}
+	list := listRows(outside, func(i int) string {
+		place := fmt.Sprintf("%s at (%.10g, %.10g)", t.Where(i), x[i], y[i])
+		if d := distance(i); !math.IsInf(d, 1) {
+			return fmt.Sprintf("%s, %.3g%s away", place, d, s.layout.Units())
+		}
+		return place + ", which are not degrees"
+	})
+	count := fmt.Sprintf("%d of the %d observations", len(outside), t.Len())
+	mismatch := func() string { return gis.Mismatch(layout.Extent(x, y), s.layout.Bounds()) }
+
+	switch policy := s.options.Outside; {
+	case len(outside) == t.Len():
+		return nil, tableErrorf(t, ErrOutside, "all %d observations are outside the domain, the first being %s: %s", t.Len(), t.Where(0), mismatch())
+	case policy == OutsideError && 2*len(outside) > t.Len():
+		return nil, tableErrorf(t, ErrOutside, "%s are outside the domain: %s. %s. If they are meant to be, give --outside drop or --outside snap", count, list, mismatch())
+	case policy == OutsideError:
+		return nil, tableErrorf(t, ErrOutside, "%s %s outside the domain: %s. Give --outside drop or --outside snap, or a larger boundary", count, isAre(len(outside)), list)
+	case policy == OutsideSnap:
+		var farthest float64
+		for _, i := range outside {
+			if farthest = max(farthest, distance(i)); math.IsInf(farthest, 1) {
+				return nil, tableErrorf(t, ErrOutside, "%s at (%g, %g) is not in degrees, so it cannot be snapped", t.Where(i), x[i], y[i])
+			}
+		}
+		rows.Warnf("snapped %s to the boundary, by up to %.3g%s: %s", count, farthest, s.layout.Units(), list)
+		return &engine.Design{Psi: psi}, nil
+	}
+	rows.Warnf("dropped %s, outside the domain: %s", count, list)
+	rows.drop(outside)
+	return s.place(rows)
+}
+
+func isAre(n int) string {
+	if n == 1 {
+		return "is"
+	}
+	return "are"
+}

@@ -1,0 +1,79 @@
+package ssr
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/lazy"
+	"github.com/spatialspline/ssrfit/mesh"
+)
+
+// simulations fixes a 95% band's level to about ±0.5%.
+const simulations = 2000
+
+func (m *Model) addSimultaneousBand(ctx context.Context, p *Predictions, level float64, seed uint64) error {
+	if err := m.needStandardErrors("a simultaneous band"); err != nil {
+		return err
+	}
+	entry, _ := m.maxima.LoadOrStore(seed, new(lazy.Value[[]float64]))
+	maxima, err := entry.(*lazy.Value[[]float64]).Get(func() ([]float64, error) { return m.simulateMaxima(ctx, seed) })
+	if err != nil {
+		return err
+	}
+	critical := inference.SimultaneousCritical(level, slices.Clone(maxima))
+	p.FieldLower, p.FieldUpper = make([]float64, len(p.Field)), make([]float64, len(p.Field))
+	for i, field := range p.Field {
+		p.FieldLower[i], p.FieldUpper[i] = field-critical*p.FieldSE[i], field+critical*p.FieldSE[i]
+	}
+	return nil
+}
+
+// simulateMaxima returns, for each draw from the posterior, the largest
+// |error|/SE over the domain's nodes and its triangles' centroids.
+func (m *Model) simulateMaxima(ctx context.Context, seed uint64) ([]float64, error) {
+	l := m.layout
+	var rows rowStack
+	taken := make([]bool, l.Space.Len())
+	for t := range l.Space.Mesh().Triangles() {
+		centroid := mesh.Location{Triangle: int32(t), U: 1.0 / 3, V: 1.0 / 3}
+		if _, inside := l.Region.Locate(l.Space.Mesh().At(centroid)); !inside || !m.known(t) {
+			continue
+		}
+		nodes, values := l.Space.BasisTo(nil, centroid)
+		rows.push(nodes, values, 1)
+		for _, node := range nodes {
+			if !taken[node] {
+				taken[node] = true
+				rows.push([]int32{node}, []float64{1}, 1)
+			}
+		}
+	}
+	psi := rows.matrix(l.Space.Len())
+	variances, _, err := m.posterior.Variances(ctx, psi, nil, false)
+	if err != nil {
+		return nil, err
+	}
+
+	rng := rand.New(rand.NewPCG(seed, 0))
+	deviations := make([]float64, len(variances))
+	var maxima []float64
+	err = m.posterior.Sample(ctx, simulations, rng, func(nodal []float64) {
+		psi.MulVecTo(deviations, false, nodal)
+		var worst float64
+		for i, d := range deviations {
+			if variances[i] > 0 && d*d > worst*variances[i] {
+				worst = d * d / variances[i]
+			}
+		}
+		if df := m.summary.ResidualDF; !math.IsInf(df, 1) {
+			worst *= df / distuv.ChiSquared{K: df, Src: rng}.Rand() // σ is estimated too.
+		}
+		maxima = append(maxima, math.Sqrt(worst))
+	})
+	return maxima, err
+}
