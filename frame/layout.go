@@ -43,6 +43,9 @@ func detectLayout(sample []byte, o ReadOptions, sheet bool) (*layout, error) {
 	}
 	var best *survey
 	for _, d := range dialectsFor(sample[start:], byte(o.Delimiter)) {
+		if d.delimiter == ' ' && best != nil && best.sound {
+			break
+		}
 		if s := newSurvey(d, sample, start, line, o); best == nil || s.score > best.score {
 			best = s
 		}

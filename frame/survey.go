@@ -24,6 +24,7 @@ type survey struct {
 	body    int    // the first line that is clearly a row, or len(lines)
 	head    int    // the header, or −1
 	score   float64
+	sound   bool // there is a header, and every line below it fits
 }
 
 type line struct {
@@ -65,24 +66,41 @@ func newSurvey(d dialect, sample []byte, start, number int, o ReadOptions) *surv
 	s.findRows()
 	quality := s.findHeader(o)
 
-	// A line that does not fit counts for less above the header than below.
-	fitting, misfits, cells, numbers := 0.0, 0.0, 1, 0
+	var above, fitting, misfits, littered, numbers float64
 	for k, l := range s.lines {
 		switch {
 		case l.hashed():
-		case s.fits(l):
-			fitting, cells, numbers = fitting+1, cells+s.used, numbers+l.numbers
 		case k < s.head:
-			misfits += 0.1
-		default:
+			above++
+		case !s.fits(l):
 			misfits++
+		default:
+			fitting, numbers = fitting+1, numbers+float64(l.numbers)
+			if slices.ContainsFunc(l.cells, s.isLittered) {
+				littered++
+			}
 		}
 	}
 	// Spaces divide any prose, so they count only between numbers.
-	if s.width > 1 && (d.delimiter != ' ' || numbers > 0 || plain == 1) {
-		s.score = quality + fitting/max(1, fitting+misfits) + float64(numbers)/float64(cells)
+	if s.width < 2 || d.delimiter == ' ' && numbers == 0 && plain > 1 {
+		return s
 	}
+	if numbers == 0 {
+		quality /= 2 // Any line of text would pass for the header.
+	}
+	s.sound = quality == 1 && misfits == 0 && littered < fitting
+	s.score = quality + (fitting-0.7*littered)/max(1, fitting+misfits+0.1*above) + numbers/max(1, fitting*float64(s.used))
 	return s
+}
+
+// isLittered reports whether a cell looks as if it held the true delimiter.
+// Commas within a cell are no sign: they are usual in names and numbers.
+func (s *survey) isLittered(cell []byte) bool {
+	rarer := "\t"
+	if s.delimiter == ',' || s.delimiter == ' ' {
+		rarer = "\t;|"
+	}
+	return bytes.ContainsAny(cell, rarer) || bytes.HasSuffix(cell, []byte(","))
 }
 
 // readLines returns the number of lines that are not comments.
