@@ -21,7 +21,7 @@ func newLineSelector(lines [][]mesh.Point, o *outline) lineSelector {
 		planar := o.projection.Line(line)
 		segments = appendPath(segments, planar, false)
 		for _, q := range planar {
-			if p, ok := o.nearest(q, o.reach); ok {
+			if p, ok := o.index().nearest(q, o.reach); ok {
 				misfit = max(misfit, distance(p, q))
 			}
 		}
@@ -45,7 +45,7 @@ func (l lineSelector) matches(s segment) (bool, error) {
 	if !ok {
 		return false, nil
 	}
-	_, claimed := l.nearest(middle, max(0, s.distanceTo(middle)-l.slack))
+	_, claimed := l.index().nearest(middle, max(0, s.distanceTo(middle)-l.slack))
 	return !claimed, nil
 }
 

@@ -144,6 +144,8 @@ func TestLongitudes(t *testing.T) {
 		{179.5, -178.5, "x < 0 & x > -178.51"},
 		{178.5, -179.5, "x < 0 & x > -179.51"},
 		{179.5, 181.5, "x > 181.49"},
+		{178.5, 180.5, "x > 180.49"},
+		{359.5, 1.5, "x < 2 & x > 1.49"},
 		{178, 180, "x > 179.99"},
 		{358.5, 0.5, "x < 1 & x > 0.49"},
 	} {
@@ -153,7 +155,7 @@ func TestLongitudes(t *testing.T) {
 			must(Parse("dirichlet=x where " + c.test)),
 			Dirichlet(func(q mesh.Point) float64 { return q.X }).Along(path(c.east, 0, c.east, 2)),
 		} {
-			terms, err := apply(m, p, condition)
+			terms, err := apply(m, p, condition.AsWritten(mesh.Bounds(path(c.west, 0, c.east, 2))))
 			checkLengths(t, terms, err, 1e-3, side)
 			if lo, hi := floats.Min(terms.Values), floats.Max(terms.Values); !(math.Abs(lo-c.east) < 1e-9 && math.Abs(hi-c.east) < 1e-9) {
 				t.Errorf("%v: x runs from %g to %g, want %g", condition, lo, hi, c.east)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/mesh"
@@ -43,7 +44,8 @@ type outline struct {
 	// are straight in degrees having been projected as chords.
 	reach, exact float64
 
-	index *segmentIndex // of the edges; nil until needed
+	index   func() *segmentIndex // of the edges, built when first needed
+	written mesh.Box             // see Condition.AsWritten
 }
 
 func newOutline(edges []segment, p *gis.Projection) *outline {
@@ -53,6 +55,7 @@ func newOutline(edges []segment, p *gis.Projection) *outline {
 		edges: edges, projection: p, diagonal: diagonal,
 		reach: reachShare*diagonal + chords,
 		exact: exactShare*diagonal + chords,
+		index: sync.OnceValue(func() *segmentIndex { return newSegmentIndex(edges) }),
 	}
 }
 
@@ -64,19 +67,33 @@ func starts(edges []segment) []mesh.Point {
 	return points
 }
 
-// user returns a planar point in the user's coordinates. The projection's
-// longitudes run on without a jump, but the user's end at ±180°, or at 0° and
-// 360° if the centre is beyond 180°. A boundary that only reaches the end, as
-// one cut along that meridian does, must not be carried over it by rounding.
+// seenBy returns o with the longitudes that c expects.
+func (o outline) seenBy(c Condition) *outline {
+	o.written = c.written
+	return &o
+}
+
+// user returns a planar point in the user's coordinates.
 func (o *outline) user(q mesh.Point) mesh.Point {
-	p := o.projection
-	q = p.Inverse(q)
-	if p == nil || math.Abs(p.Lat) == 90 {
+	if o.projection == nil {
 		return q
 	}
-	middle := 180 * math.Trunc(math.Nextafter(p.Lon, 0)/180)
+	// Rounding to 0.01 mm undoes the round trip, so that the equator is at y = 0.
+	// Adding zero clears the sign of −0.
+	q = o.projection.Inverse(q)
+	q.X, q.Y = math.Round(q.X*1e10)/1e10+0, math.Round(q.Y*1e10)/1e10+0
+
+	west, east := o.written.Min.X, o.written.Max.X
+	if east-west <= 180 || west < -181 || west < -1 && east > 181 {
+		return q // the user's longitudes have no jump, like the projection's
+	}
+	middle := 0.0 // of −180 to 180
+	if east > 181 {
+		middle = 180 // of 0 to 360
+	}
+	// An edge along the jump, being a chord, may stray over it by a little.
 	const kmPerDegree = 111
-	if over := math.Abs(q.X-middle) - 180; over > 0 && over*kmPerDegree*math.Cos(q.Y*math.Pi/180) > o.exact {
+	if over := math.Abs(q.X-middle) - 180; over*kmPerDegree*math.Cos(q.Y*math.Pi/180) > o.exact {
 		q.X -= math.Copysign(360, q.X-middle)
 	}
 	return q
@@ -91,14 +108,6 @@ func (o *outline) extent() mesh.Box {
 	return mesh.Bounds(points)
 }
 
-// nearest returns the nearest point of the outline, if it is nearer than limit.
-func (o *outline) nearest(q mesh.Point, limit float64) (mesh.Point, bool) {
-	if o.index == nil {
-		o.index = newSegmentIndex(o.edges)
-	}
-	return o.index.nearest(q, limit)
-}
-
 // stretch is where one condition holds: on what all its selectors match.
 type stretch []selector
 
@@ -106,7 +115,7 @@ func (o *outline) stretches(conditions []Condition) ([]stretch, error) {
 	stretches := make([]stretch, len(conditions))
 	for k, c := range conditions {
 		for _, p := range c.places {
-			s, err := p.on(o)
+			s, err := p.on(o.seenBy(c))
 			if err != nil {
 				return nil, c.blame(err)
 			}
