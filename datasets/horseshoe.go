@@ -72,7 +72,7 @@ func horseshoeRing() []mesh.Point {
 	var ring []mesh.Point
 	// Rounding keeps the sides exactly level, and the files short.
 	add := func(x, y float64) {
-		ring = append(ring, mesh.Point{X: math.Round(x*1e6)/1e6, Y: math.Round(y*1e6)/1e6})
+		ring = append(ring, mesh.Point{X: math.Round(x*1e6) / 1e6, Y: math.Round(y*1e6) / 1e6})
 	}
 	// turn adds a half circle that starts a height h above its centre and
 	// bulges by b to the right, then the straight side that follows it.

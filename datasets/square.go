@@ -29,7 +29,9 @@ func Square(side int, seed uint64) *Problem {
 		Sigma: 0.15,
 	}
 	centre := func(cell int) float64 { return (float64(cell) + 0.5) / float64(side) }
-	site := func(row int, _ *rand.Rand) mesh.Point { return mesh.Point{X: centre(row % side), Y: centre(row / side)} }
+	site := func(row int, _ *rand.Rand) mesh.Point {
+		return mesh.Point{X: centre(row % side), Y: centre(row / side)}
+	}
 	p.simulate(side*side, seed, site, normal{0.3, 0.5}, normal{0.7, 1.3})
 	return p
 }
