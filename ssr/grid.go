@@ -25,19 +25,11 @@ func (m *Model) Raster(ctx context.Context, grid gis.Grid, o PredictOptions) (*g
 			return nil, err
 		}
 		outside += p.Outside
-		table, err := p.Table()
-		if err != nil {
-			return nil, err
-		}
-		for k, name := range table.Names() {
+		for k, column := range p.Columns() {
 			if k == len(raster.Bands) {
-				raster.Bands = append(raster.Bands, gis.Band{Name: name, Values: make([]float64, 0, cells)})
+				raster.Bands = append(raster.Bands, gis.Band{Name: column.Name, Values: make([]float64, 0, cells)})
 			}
-			values, err := table.Floats(name)
-			if err != nil {
-				return nil, err
-			}
-			raster.Bands[k].Values = append(raster.Bands[k].Values, values...)
+			raster.Bands[k].Values = append(raster.Bands[k].Values, column.Values...)
 		}
 	}
 	if outside == cells {

@@ -16,6 +16,7 @@ type Integral struct {
 	Area        float64 // In km² for longitude and latitude.
 	Mean, Total inference.Coefficient
 	Level       float64
+	Notes []string // How to read the figures, where that is not plain.
 }
 
 // Integrate integrates the surface exactly, over the part of a region that has
@@ -66,8 +67,15 @@ func (m *Model) Integrate(ctx context.Context, region *mesh.Domain, o PredictOpt
 	}
 	se, df := m.summary.Sigma*math.Sqrt(variance[0]), m.summary.ResidualDF
 	level, _ := checkLevel(o.Level)
+	var notes []string
+	if m.summary.Family != Gaussian {
+		notes = append(notes, "the surface is on the "+families[m.summary.Family].LinkName+" scale, and so are its mean and total")
+	}
+	if why := m.summary.whyNoErrors(); why != "" {
+		notes = append(notes, "standard errors and intervals are empty, because "+why)
+	}
 	return &Integral{
-		Area: area, Level: level,
+		Area: area, Level: level, Notes: notes,
 		Mean:  inference.NewCoefficient("mean", mean, se, df, level),
 		Total: inference.NewCoefficient("total", area*mean, area*se, df, level),
 	}, nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/sparse"
 )
@@ -206,18 +207,20 @@ func (m *Model) addFit(p *Predictions, eta, variance []float64, level float64) {
 	}
 }
 
-// Table returns the predictions under the command line's names: field,
+// Columns returns the predictions under the command line's names: field,
 // field_se, fit, fit_se, lower, upper, pred_lower, pred_upper, field_lower and
-// field_upper, as far as they were made.
+// field_upper, as far as they were made. The values are shared.
+func (p *Predictions) Columns() []gis.Band {
+	return slices.DeleteFunc([]gis.Band{
+		{Name: "field", Values: p.Field}, {Name: "field_se", Values: p.FieldSE},
+		{Name: "fit", Values: p.Fit}, {Name: "fit_se", Values: p.FitSE},
+		{Name: "lower", Values: p.Lower}, {Name: "upper", Values: p.Upper},
+		{Name: "pred_lower", Values: p.PredLower}, {Name: "pred_upper", Values: p.PredUpper},
+		{Name: "field_lower", Values: p.FieldLower}, {Name: "field_upper", Values: p.FieldUpper},
+	}, func(column gis.Band) bool { return column.Values == nil })
+}
+
+// Table returns the Columns as a table.
 func (p *Predictions) Table() (*frame.Table, error) {
-	columns := []frame.Column{frame.Numbers("field", p.Field), frame.Numbers("field_se", p.FieldSE)}
-	if p.Fit != nil {
-		columns = append(columns, frame.Numbers("fit", p.Fit), frame.Numbers("fit_se", p.FitSE),
-			frame.Numbers("lower", p.Lower), frame.Numbers("upper", p.Upper),
-			frame.Numbers("pred_lower", p.PredLower), frame.Numbers("pred_upper", p.PredUpper))
-	}
-	if p.FieldLower != nil {
-		columns = append(columns, frame.Numbers("field_lower", p.FieldLower), frame.Numbers("field_upper", p.FieldUpper))
-	}
-	return frame.New(columns...)
+	return frame.New(convert(p.Columns(), func(c gis.Band) frame.Column { return frame.Numbers(c.Name, c.Values) })...)
 }

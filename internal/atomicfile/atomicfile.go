@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"sync"
 )
 
 // Write calls write with a buffered temporary file beside path, and renames
@@ -34,11 +35,11 @@ func Write(path string, write func(io.Writer) error) error {
 	}
 
 	temp := filepath.Join(filepath.Dir(target), fmt.Sprintf(".ssrfit-%016x.tmp", rand.Uint64()))
-	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := create(temp)
 	if err != nil {
 		return failure(path, err)
 	}
-	defer func() { _, _ = f.Close(), os.Remove(temp) }() // Both fail harmlessly after the rename.
+	defer discard(f)
 	if old != nil {
 		if err := f.Chmod(old.Mode().Perm()); err != nil {
 			return failure(path, err)
@@ -51,6 +52,38 @@ func Write(path string, write func(io.Writer) error) error {
 		return failure(path, err)
 	}
 	return failure(path, os.Rename(temp, target))
+}
+
+// pending holds the temporary files that exist.
+var pending = struct {
+	sync.Mutex
+	files map[*os.File]bool
+}{files: map[*os.File]bool{}}
+
+func create(temp string) (*os.File, error) {
+	pending.Lock()
+	defer pending.Unlock()
+	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err == nil {
+		pending.files[f] = true
+	}
+	return f, err
+}
+
+func discard(f *os.File) {
+	pending.Lock()
+	defer pending.Unlock()
+	_, _ = f.Close(), os.Remove(f.Name()) // Both fail harmlessly after the rename.
+	delete(pending.files, f)
+}
+
+// Abandon removes the temporary file of every write in progress, and stalls
+// those writes and all later ones. It is for a process that is about to exit.
+func Abandon() {
+	pending.Lock()
+	for f := range pending.files {
+		_, _ = f.Close(), os.Remove(f.Name())
+	}
 }
 
 func buffered(f *os.File, path string, write func(io.Writer) error) error {
