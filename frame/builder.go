@@ -97,7 +97,7 @@ func (in *input) finish(b *builder) *Table {
 		}
 	}
 	if in.footer != nil {
-		in.note(fmt.Sprintf("the text below the table, from line %d, is ignored", in.footer.line))
+		in.note(fmt.Sprintf("from line %d on there are remarks or totals, not rows, and they are ignored", in.footer.line))
 	}
 	t.notes = slices.Clone(in.notes)
 	return t

@@ -35,8 +35,9 @@ func (s *survey) findHeader(o ReadOptions) float64 {
 	// A header that does not fit is better reported than passed over.
 	for k := s.body - 1; k >= 0; k-- {
 		if l := s.lines[k]; !l.hashed() && l.filled() > 1 && (s.delimiter != ' ' || l.filled() <= s.used+1) {
-			s.head = k
-			return 0.2
+			if s.head < 0 || l.numbers < s.lines[s.head].numbers {
+				s.head = k
+			}
 		}
 	}
 	return 0.2

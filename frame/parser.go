@@ -1,7 +1,6 @@
 package frame
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -16,14 +15,16 @@ type parser struct {
 	*layout
 	keepText bool
 	block    []byte
+	final    bool // no block follows
 	record   record
 
 	pieces  []piece // one for each column that is kept
 	n, line int
 	lines   []lineRun
 	notes
-	failure *flaw
-	footer  *flaw
+	summaries int // rows so far that start with a word such as "total"
+	failure   *flaw
+	footer    *flaw
 }
 
 // A piece is a block's share of a [Column]. Its zeros and codes stop at the
@@ -64,12 +65,14 @@ func (l *layout) newParser(keepText bool) *parser {
 
 func (p *parser) read(blocks *blockReader) (err error) {
 	p.block, err = blocks.next(p.block, p.dialect)
+	p.final = blocks.ended
 	return err
 }
 
 // parse reads the block, as far as any failure.
 func (p *parser) parse() {
 	p.n, p.line, p.lines, p.notes, p.failure, p.footer = 0, 0, p.lines[:0], nil, nil, nil
+	p.summaries = 0
 	for k := range p.pieces {
 		p.pieces[k].reset()
 	}
@@ -95,85 +98,6 @@ func (p *parser) parse() {
 		}
 		p.n++
 	}
-}
-
-// admit reports whether a record is a row of the table, or why it is wrong.
-func (p *parser) admit(r *record) (bool, error) {
-	filled, width := r.filled(), len(p.header.names)
-	fits := len(r.cells) >= p.needed && filled <= width
-	switch {
-	case filled == 0, r.hashed() && !p.isRow(r, fits):
-		return false, nil
-	case fits && p.footer == nil:
-		if r.lines > 1 || r.end == len(p.block) {
-			return true, p.checkStrayQuotes(r)
-		}
-		return true, nil
-	}
-	hint := "is a delimiter or a value missing?"
-	if filled > width {
-		hint = "a cell that holds the delimiter must be in quotes"
-	}
-	err := fmt.Errorf("it has %d cells, but the header has %d; %s (see also --delimiter and --skip)", len(r.cells), p.needed, hint)
-	if !p.isRemark(r) || fits {
-		return false, err
-	}
-	if p.footer == nil {
-		p.footer = &flaw{p.n, p.line, err}
-	}
-	return false, nil
-}
-
-// isRow tells a row that starts with # from a comment. "#7" and "#N/A" are
-// cells, whereas "# 1,2", or "#1,2" in a numeric column, is a row put aside.
-func (p *parser) isRow(r *record, fits bool) bool {
-	first := r.cells[0]
-	attached := len(first) > 1 && first[1] != ' ' && first[1] != '#'
-	switch {
-	case p.hashedRows && attached, fits && isMissing(string(first)):
-		return true
-	case !fits || !slices.ContainsFunc(r.cells, isNumber):
-		return false
-	case attached && !(p.numeric[0] && isNumber(first[1:])):
-		p.note("some lines start with # but have all their cells, and are read as rows; to make one a comment, put a space after the #")
-		return true
-	}
-	p.note("some lines that look like rows start with #, and are ignored as comments")
-	return false
-}
-
-// isRemark reports whether a record could be a line of text below the table.
-func (p *parser) isRemark(r *record) bool {
-	if r.filled() == 1 {
-		return !isNumber(r.cells[0])
-	}
-	for j, cell := range r.cells[:min(len(r.cells), len(p.numeric))] {
-		if p.numeric[j] && isNumber(cell) {
-			return false
-		}
-	}
-	return p.numeric[0]
-}
-
-// checkStrayQuotes looks for a quoted cell that has swallowed rows, as
-// happens between two ditto marks.
-func (p *parser) checkStrayQuotes(r *record) error {
-	for _, cell := range r.cells {
-		lines := countLines(cell)
-		if lines == 0 || bytes.Count(cell, []byte{p.delimiter}) != lines*(len(r.cells)-1) {
-			continue
-		}
-		numbers := 0
-		for part := range bytes.FieldsFuncSeq(cell, func(c rune) bool { return c < utf8.RuneSelf && p.endsCell(byte(c)) }) {
-			if isNumber(bytes.TrimSpace(part)) {
-				numbers++
-			}
-		}
-		if numbers >= 2 {
-			return fmt.Errorf(`a stray quote takes in the next %d line(s); remove it, or write a cell that is one quote as """"`, lines)
-		}
-	}
-	return nil
 }
 
 func (p *parser) store(c *piece, cell []byte) {

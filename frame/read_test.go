@@ -55,12 +55,12 @@ func show(t *Table, names ...string) (string, error) {
 	return strings.Join(parts, " "), nil
 }
 
-func readAndShow(text string, o ReadOptions, names ...string) (string, error) {
+func readAndShow(text string, o ReadOptions) (string, error) {
 	t, err := readText(text, o)
 	if err != nil {
 		return "", err
 	}
-	return show(t, names...)
+	return show(t)
 }
 
 func wantError(t *testing.T, err, sentinel error, phrases ...string) {
@@ -154,6 +154,8 @@ func forms() map[string][2]string {
 		"long preamble":       {strings.Repeat("key: 1\n", 60) + clean, "line 61"},
 		"units":               {header + "\nm,m,mg/kg,\n" + rows, "units"},
 		"footer":              {clean + "\nSource: the survey\nchecked, twice\n", "line 6"},
+		"dated footer":        {clean + "Printed 2020-03-04 12:30\n", "line 5"},
+		"totals":              {clean + "Total,12,1235,\n", "line 5"},
 		"empty rows":          {"\n\n" + with("\n", "\n\n,,,\n  \n")},
 		"comments":            {"# made by a,\"logger\n#\n" + with("peat\n", "peat\n# it rained, a lot\n") + "#end"},
 		"many comments":       {strings.Repeat("# a,b,c,d\n", 500) + clean},
@@ -230,6 +232,8 @@ func TestOtherTables(t *testing.T) {
 		{text: "id,x,y\n#a,2,3\n#b,5,6\n", want: `id["#a" "#b"] x[2 5] y[3 6]`},
 		{text: "id,x,y\na,2,3\n#b,5,6\nc,1,1\n", want: `id["a" "#b" "c"] x[2 5 1] y[3 6 1]`},
 		{text: "a,b\nTRUE,T\nfalse,NA\nTrue,F\n", want: "a[1 0 1] b[1 NaN 0]"},
+		{text: "id,b\nu,1\nv,2\nTOTAL:,3\n\n", want: `id["u" "v"] b[1 2]`},
+		{text: "id,b\ntotal,1\nfree,2\ntotal,3\n", want: `id["total" "free" "total"] b[1 2 3]`},
 		{text: "a,b\nNa,1\nNone,2\nK,3\n", want: `a["Na" "None" "K"] b[1 2 3]`},
 		{text: "\"depth\n(m)\",b\n1,2\n", want: "depth (m)[1] b[2]"},
 		{text: "a,b\n\"C:\\\",1\n\"say \"\"no\"\"\",2\n", want: `a["C:\\" "say \"no\""] b[1 2]`},
@@ -279,6 +283,9 @@ func TestRefusals(t *testing.T) {
 		{text: "x,y,z\n1,2\n4,5,6\n6,7,8\n", sentinel: ErrFormat, phrase: "row 1 (line 2)"},
 		{text: "x,y,z\n1,2\n4,5\n", sentinel: ErrFormat, phrase: "row 1 (line 2)"},
 		{text: "x,y,z\n1,2,3\n4,5,6\n7", sentinel: ErrFormat, phrase: "row 3 (line 4)"},
+		{text: "x,y,z\n1,2,3\n4,5,6\n7;8;9\n", sentinel: ErrFormat, phrase: "row 3 (line 4)"},
+		{text: "x,y\n1,2\n3,4\n5,6,7\n8,9,1\n2,3,4\n", sentinel: ErrFormat, phrase: "row 3 (line 4): it has 3 cells"},
+		{text: "x,y\n1,2\nMean,2\n3,4\n", sentinel: ErrFormat, phrase: "line 3): it is a summary"},
 		{text: "x,y,z\n1,2,3\nsecond day\n4,5,6\n", sentinel: ErrFormat, phrase: "line 3"},
 		{text: "x,y,z\n10,20,3,5\n11,21,4,25\n", sentinel: ErrFormat, phrase: "it has 4 cells"},
 		{text: "x,y,z\n1,5,2,5,3,5\n2,5,3,5,4,5\n", sentinel: ErrFormat, phrase: "it has 6 cells"},

@@ -160,9 +160,9 @@ func (x *expander) product(n *expr.Node) ([]term, error) {
 		err = x.add(&s, slices.Concat(left, right)...)
 	case "/":
 		err = x.add(&s, left...)
-		left = []term{term(slices.Concat(left...)).union(nil)}
+		left = []term{slices.Concat(left...).union(nil)}
 	case "%in%":
-		right = []term{term(slices.Concat(right...)).union(nil)}
+		right = []term{slices.Concat(right...).union(nil)}
 	}
 	if err == nil {
 		err = x.cross(&s, left, right)
