@@ -92,6 +92,9 @@ func (p *parser) parse() {
 		if last := len(p.lines) - 1; last < 0 || p.line-p.lines[last].line != p.n-p.lines[last].row {
 			p.lines = append(p.lines, lineRun{p.n, p.line})
 		}
+		if width := len(p.header.names); len(r.cells) < width {
+			r.cells = extend(r.cells, width) // A row may stop before columns that have no name.
+		}
 		for k := range p.pieces {
 			c := &p.pieces[k]
 			p.store(c, r.cells[c.position])

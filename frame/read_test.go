@@ -234,6 +234,7 @@ func TestOtherTables(t *testing.T) {
 		{text: "a,b\nTRUE,T\nfalse,NA\nTrue,F\n", want: "a[1 0 1] b[1 NaN 0]"},
 		{text: "id,b\nu,1\nv,2\nTOTAL:,3\n\n", want: `id["u" "v"] b[1 2]`},
 		{text: "id,b\ntotal,1\nfree,2\ntotal,3\n", want: `id["total" "free" "total"] b[1 2 3]`},
+		{text: "a,b,\n1,2\n3,4,odd\n5,6\n", want: `a[1 3 5] b[2 4 6] ...3["" "odd" ""]`},
 		{text: "a,b\nNa,1\nNone,2\nK,3\n", want: `a["Na" "None" "K"] b[1 2 3]`},
 		{text: "\"depth\n(m)\",b\n1,2\n", want: "depth (m)[1] b[2]"},
 		{text: "a,b\n\"C:\\\",1\n\"say \"\"no\"\"\",2\n", want: `a["C:\\" "say \"no\""] b[1 2]`},
