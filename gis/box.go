@@ -16,7 +16,9 @@ func including(b mesh.Box, p mesh.Point) mesh.Box {
 
 func centre(b mesh.Box) mesh.Point { return midpoint(b.Min, b.Max) }
 
-func diagonal(b mesh.Box) float64 { return math.Hypot(b.Max.X-b.Min.X, b.Max.Y-b.Min.Y) }
+func diagonal(b mesh.Box) float64 { return distance(b.Min, b.Max) }
+
+func distance(a, b mesh.Point) float64 { return math.Hypot(a.X-b.X, a.Y-b.Y) }
 
 func midpoint(a, b mesh.Point) mesh.Point {
 	return mesh.Point{X: (a.X + b.X) / 2, Y: (a.Y + b.Y) / 2}

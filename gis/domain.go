@@ -3,7 +3,6 @@ package gis
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/spatialspline/ssrfit/internal/vector"
 	"github.com/spatialspline/ssrfit/mesh"
@@ -22,7 +21,7 @@ func ReadDomain(path string) (*mesh.Domain, error) {
 		return nil, inFile(path, err)
 	}
 	shapes := collect(layer)
-	polygons, err := enclose(shapes.Polygons, shapes.Lines)
+	polygons, err := enclose(shapes.Polygons, shapes.Lines, layer.CRS)
 	if err == nil && len(polygons) == 0 {
 		err = nothingOfUse(layer, "polygons or closed lines")
 	}
@@ -35,13 +34,18 @@ func ReadDomain(path string) (*mesh.Domain, error) {
 // enclose adds the rings that lines form to polygons. Beside polygons, open
 // lines are rivers or transects. Without them, an open line is more likely a
 // shore with a gap, and leaving it out would change the domain.
-func enclose(polygons []mesh.Polygon, lines [][]mesh.Point) ([]mesh.Polygon, error) {
+func enclose(polygons []mesh.Polygon, lines [][]mesh.Point, c mesh.CRS) ([]mesh.Polygon, error) {
 	closed, open := vector.Chain(lines)
 	if len(polygons) == 0 && len(open) > 0 {
 		a, b := open[0][0], open[0][len(open[0])-1]
 		return nil, fmt.Errorf("a line from %s to %s does not close: its ends are %.3g apart and no other line joins them; close it or remove it",
-			position(a), position(b), math.Hypot(b.X-a.X, b.Y-a.Y))
+			position(a), position(b), distance(a, b))
 	}
+	polygons, err := vector.Regroup(polygons)
+	if err != nil {
+		return nil, err
+	}
+	vector.MendSeam(closed, c)
 	return vector.Nest(polygons, closed)
 }
 

@@ -82,6 +82,9 @@ var lakeForms = map[string]string{
 	"polygon and lines": collection(feature(`{"type":"Polygon","coordinates":[`+shore+`]}`), line(island), line(`[[1,1],[9,7]]`),
 		line(`[[0,0],[0,8],[10,8],[10,0],[0,0]]`)),
 
+	"hole first": `{"type":"Polygon","coordinates":[` + island + `,` + shore + `]}`,
+	"pasted":     "// a lake\n```json\n" + lake + "\n```\n",
+
 	"wkt":            lakeWKT,
 	"wkt z":          "# a lake\npolygon z((0 0 1,10 0 1,10 8 1,0 8 1),\r\n(2 2 0,2 5 0,4 5 0,4 2 0));",
 	"wkt zm":         "MULTIPOLYGONZM(EMPTY,((0 0 1 2,1e1 0 1 2,10 8 1 NaN,0 8 1 2),(2 2,2 5,4 5,4 2)))",
@@ -91,6 +94,8 @@ var lakeForms = map[string]string{
 	"sf columns":     "X,Y,L1,L2\n" + labelled("1,1", shoreRows) + labelled("2,1", islandRows),
 	"closed runs":    "easting,northing\n" + shoreRows + "0,0\n" + islandRows + "2,2\n",
 	"NA between":     "x,y\n" + shoreRows + "NA,NA\n" + islandRows,
+	"any label":      "x,y,anneau\n" + labelled("rive", shoreRows) + labelled("île", islandRows),
+	"stretches":      "x,y,name\n" + labelled("a", "0,0\n10,0\n10,8\n") + labelled("b", "5,8\n0,8\n0,0\n") + labelled("b", islandRows),
 	"y first":        "Y;X;Ring ID\n0;0;1\n0;10,0;1\n8;10;1\n8;0;1\n2;2;2\n5;2;2\n5;4;2\n2;4;2\n",
 	"vertex numbers": "id,x,y\n1,0,0\n2,10,0\n3,10,8\n4,0,8\n5,0,0\n6,2,2\n7,2,5\n8,4,5\n9,4,2\n",
 	"unnamed":        "V1,V2,ring\n" + labelled("1", shoreRows) + labelled("2", islandRows),
@@ -310,5 +315,20 @@ func BenchmarkReadDomain(b *testing.B) {
 				must(ReadDomain(path))
 			}
 		})
+	}
+}
+
+func TestHolesAcrossTheSeam(t *testing.T) {
+	outer, hole := rectangle(177, -19, -177, -15), rectangle(-179, -18, -178, -17)
+	main, _ := shp(0, shape(5, outer, hole))
+	for _, path := range []string{
+		files(t, "a.shp", main, "a.prj", nad83PRJ),
+		files(t, "a.csv", "lon,lat,ring\n"+labelled("1", "177,-19\n-177,-19\n-177,-15\n177,-15\n")+labelled("2", "-179,-18\n-178,-18\n-178,-17\n")),
+		files(t, "a.wkt", "SRID=4326;MULTILINESTRING((177 -19,-177 -19,-177 -15,177 -15,177 -19),(-179 -18,-178 -18,-178 -17,-179 -18))"),
+		files(t, "a.wkt", "POLYGON((177 -19,-177 -19,-177 -15,177 -15),(-179 -18,-178 -18,-178 -17))"),
+	} {
+		if _, d, _, err := flatten(must(ReadDomain(path)).Polygons...); err != nil || len(d.Polygons) != 1 || len(d.Polygons[0].Holes) != 1 {
+			t.Errorf("%s: %v, %v; want one polygon with a hole", path, d, err)
+		}
 	}
 }

@@ -168,7 +168,7 @@ func (p *Projection) roughBounds(lines ...[]mesh.Point) mesh.Box {
 		for i, a := range line {
 			points = append(points, p.Forward(a))
 			b := line[min(i+1, len(line)-1)]
-			steps := min(8, math.Hypot(b.X-a.X, b.Y-a.Y)/10)
+			steps := min(8, distance(a, b)/10)
 			for k := 1.0; k < steps; k++ {
 				points = append(points, p.Forward(mesh.Point{X: a.X + k/steps*(b.X-a.X), Y: a.Y + k/steps*(b.Y-a.Y)}))
 			}

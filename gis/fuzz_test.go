@@ -19,7 +19,7 @@ func memoryFolder(contents map[string][]byte) folder {
 // accept must have finite vertices and no empty rings.
 func exercise(t *testing.T, layer *vector.Layer) {
 	shapes := collect(layer)
-	polygons, _ := enclose(shapes.Polygons, shapes.Lines)
+	polygons, _ := enclose(shapes.Polygons, shapes.Lines, layer.CRS)
 	for _, p := range polygons {
 		shapes.Lines = append(shapes.Lines, rings(p)...)
 	}

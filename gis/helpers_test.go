@@ -68,8 +68,6 @@ func rectangle(x0, y0, x1, y1 float64) []mesh.Point { return points(x0, y0, x1, 
 
 func near(got, want, tolerance float64) bool { return math.Abs(got-want) <= tolerance }
 
-func distance(a, b mesh.Point) float64 { return math.Hypot(a.X-b.X, a.Y-b.Y) }
-
 func wantError(t *testing.T, err error, parts ...string) {
 	t.Helper()
 	for _, part := range parts {

@@ -171,23 +171,22 @@ func someOf(names []string) string {
 // from its first bytes. Tables call themselves by label in their errors.
 func (f folder) parseLayer(name, label string, data []byte, want request) (layer *vector.Layer, err error) {
 	if shapefile.Is(data) || ending(name) == ".shp" {
-		layer, err = f.parseShapefile(name, data, want)
-	} else {
-		switch text := decodeText(data); {
-		case isJSON(text):
-			return vector.ParseGeoJSON(text) // A .prj beside it belongs to a shapefile.
-		case vector.IsWKT(text):
-			layer, err = vector.ParseWKT(text)
-		default:
-			if err = refuseOtherFormat(text); err == nil {
-				layer, err = parseTable(data, label, want)
-			}
+		return f.parseShapefile(name, data, want)
+	}
+	switch text := decodeText(data); {
+	case vector.IsGeoJSON(text):
+		if err := checkCodePage(data); err != nil && want.attributes {
+			return nil, err
 		}
-		if f.find(stem(name)+".shp") != "" {
-			return layer, err
+		return vector.ParseGeoJSON(text) // A .prj beside it belongs to a shapefile.
+	case vector.IsWKT(text):
+		layer, err = vector.ParseWKT(text)
+	default:
+		if err = refuseOtherFormat(text); err == nil {
+			layer, err = parseTable(data, label, wktDelimiter(text), want)
 		}
 	}
-	if err != nil || layer.CRS.EPSG != 0 {
+	if err != nil || layer.CRS.EPSG != 0 || f.find(stem(name)+".shp") != "" {
 		return layer, err
 	}
 	c, err := f.crsBeside(name)
@@ -195,11 +194,6 @@ func (f folder) parseLayer(name, label string, data []byte, want request) (layer
 		layer.CRS = c
 	}
 	return layer, err
-}
-
-func isJSON(text string) bool {
-	text = strings.TrimLeft(text, " \t\r\n\x1e")
-	return strings.HasPrefix(text, "{") || strings.HasPrefix(text, "[")
 }
 
 func refuseOtherFormat(text string) error {
@@ -221,10 +215,11 @@ func refuseOtherFormat(text string) error {
 
 func (f folder) parseShapefile(name string, shp []byte, want request) (*vector.Layer, error) {
 	files := shapefile.Files{SHP: shp}
-	var errs [3]error
+	var errs [4]error
 	files.SHX, errs[0] = f.beside(name, ".shx")
 	files.DBF, errs[1] = f.beside(name, ".dbf")
 	files.CPG, errs[2] = f.beside(name, ".cpg")
+	files.CRS, errs[3] = f.crsBeside(name)
 	if err := errors.Join(errs[:]...); err != nil {
 		return nil, err
 	}

@@ -39,7 +39,7 @@ func (f folder) readMeshTables(dir string) (*mesh.Mesh, error) {
 		}
 		data, err := f.read(name)
 		if err == nil {
-			tables[i], err = readTable(data, filepath.Join(dir, name))
+			tables[i], err = readTable(data, filepath.Join(dir, name), 0)
 		}
 		if err != nil {
 			return nil, err
@@ -74,12 +74,12 @@ func (f folder) readMeshTables(dir string) (*mesh.Mesh, error) {
 	return m, nil
 }
 
-func readTable(data []byte, name string) (*frame.Table, error) {
+func readTable(data []byte, name string, delimiter rune) (*frame.Table, error) {
 	// This is the header that pandas gives an array. A word keeps it from being a row.
 	if bytes.HasPrefix(data, []byte(",0,1")) {
 		data = append([]byte("row"), data...)
 	}
-	return frame.Read(bytes.NewReader(data), name, frame.ReadOptions{})
+	return frame.Read(bytes.NewReader(data), name, frame.ReadOptions{Delimiter: delimiter})
 }
 
 // readCorners finds the three columns of vertex numbers: the only three, those

@@ -40,7 +40,7 @@ func ReadRegions(path, property string) (*Regions, error) {
 			continue
 		}
 		id := canonical(f.Properties[i])
-		polygons, err := enclose(f.Polygons, f.Lines)
+		polygons, err := enclose(f.Polygons, f.Lines, layer.CRS)
 		if err != nil {
 			return nil, inFile(path, fmt.Errorf("region %q: %w", id, err))
 		}

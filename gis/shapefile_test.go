@@ -177,6 +177,10 @@ func TestPointsFromGeoJSON(t *testing.T) {
 	wantPoints(t, files(t, "a.json", `{"type":"MultiPoint","coordinates":[[1,2],[3,4]]}`), "x: 1|3\ny: 2|4")
 	wantPoints(t, files(t, "a.json", `{"type":"Feature","id":"a","properties":{"x":5},"geometry":`+lake+`}`), "x: 5\nid: a")
 
+	wantPoints(t, files(t, "a.json", at("[1,2]", "\"a\":\"V\xf5rts\",\"b\":\"Võrts\"")), "x: 1\ny: 2\na: Võrts\nb: Võrts")
+	_, _, err := ReadPoints(files(t, "a.json", at("[1,2]", "\"a\":\"\xce\xed\xe5\xe3\xe0\"")))
+	wantError(t, err, "line 1", "UTF-8")
+
 	table, _, err := ReadPoints(files(t, "a.json", collection(at("[1,2]", `"z":3.1`), at("[1,2]", `"z":"3.1O"`), at("[1,2]", `"z":4`))))
 	check(err)
 	_, err = table.Floats("z")

@@ -115,11 +115,42 @@ func decodeText(data []byte) string {
 	case starts("\xfe\xff") || data[0] == 0:
 		e = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	case !utf8.Valid(data):
-		data, e = bytes.TrimPrefix(data, []byte("\ufeff")), charmap.Windows1252
+		data = mendUTF8(data)
 	}
 	if e != nil {
 		data, _ = e.NewDecoder().Bytes(data) // Decoders replace what they cannot read.
 	}
 	// Joined files have a mark at each join, and DOS ends a file with Ctrl-Z.
 	return strings.TrimRight(strings.ReplaceAll(string(data), "\ufeff", ""), "\x00\x1a")
+}
+
+// mendUTF8 reads each byte that is not part of valid UTF-8 as Windows-1252.
+func mendUTF8(data []byte) []byte {
+	mended := make([]byte, 0, len(data))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		mended, data = utf8.AppendRune(mended, r), data[size:]
+	}
+	return mended
+}
+
+// checkCodePage refuses text that is neither Unicode nor plausibly Western,
+// where accents seldom come three in a row.
+func checkCodePage(data []byte) error {
+	if utf8.Valid(data) || bytes.IndexByte(data, 0) >= 0 {
+		return nil
+	}
+	for i := 0; i < len(data); i++ {
+		start := i
+		for i < len(data) && data[i] >= utf8.RuneSelf {
+			i++
+		}
+		if i-start >= 3 && !utf8.Valid(data[start:i]) {
+			return fmt.Errorf("line %d has text in an unknown code page; save the file as UTF-8", 1+bytes.Count(data[:start], []byte("\n")))
+		}
+	}
+	return nil
 }

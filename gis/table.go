@@ -13,8 +13,8 @@ import (
 
 // parseTable reads shapes from a table: a row for each geometry in well-known
 // text, or else a row for each vertex.
-func parseTable(data []byte, name string, want request) (*vector.Layer, error) {
-	t, err := readTable(data, name)
+func parseTable(data []byte, name string, delimiter rune, want request) (*vector.Layer, error) {
+	t, err := readTable(data, name, delimiter)
 	if err != nil {
 		return nil, err
 	}
@@ -27,6 +27,28 @@ func parseTable(data []byte, name string, want request) (*vector.Layer, error) {
 		}
 	}
 	return vertexRows(t, want)
+}
+
+// wktDelimiter returns the delimiter of a table of well-known text, whose
+// spaces and commas outnumber the true ones, from the line above the first
+// geometry. For other tables it returns 0, which leaves the choice to frame.
+func wktDelimiter(text string) rune {
+	above := ""
+	for line := range strings.FieldsFuncSeq(text[:min(len(text), 1<<16)], func(r rune) bool { return r == '\n' || r == '\r' }) {
+		if upper := strings.ToUpper(line); strings.Contains(line, "(") && (strings.Contains(upper, "POLYGON") || strings.Contains(upper, "LINESTRING")) {
+			best := ','
+			for _, r := range ";\t|" {
+				if strings.Count(above, string(r)) > strings.Count(above, string(best)) {
+					best = r
+				}
+			}
+			if above != "" {
+				return best
+			}
+		}
+		above = line
+	}
+	return 0
 }
 
 func geometryRows(t *frame.Table, geometry string, cells []string, want request) (*vector.Layer, error) {
@@ -72,6 +94,9 @@ func vertexRows(t *frame.Table, want request) (*vector.Layer, error) {
 		return nil, err
 	}
 	layer.CRS = c
+	if len(labels) == 0 {
+		labels = impliedRingColumn(t, points)
+	}
 	runs, err := splitRuns(t, points, labels)
 	if err != nil {
 		return nil, err
@@ -100,6 +125,7 @@ func vertexRows(t *frame.Table, want request) (*vector.Layer, error) {
 		}
 	}
 	for k := range loose {
+		vector.MendSeam(loose[k], c)
 		if layer.Features[k].Polygons, err = vector.Nest(nil, loose[k]); err != nil {
 			return nil, err
 		}
@@ -153,119 +179,4 @@ func splitRuns(t *frame.Table, points []mesh.Point, labels []string) ([]*run, er
 		r.points = append(r.points, p)
 	}
 	return runs, nil
-}
-
-// fold keeps the ASCII letters and digits of a column's name, in lower case,
-// and drops a unit in brackets.
-func fold(name string) string {
-	if i := strings.IndexAny(name, "(["); i > 0 {
-		name = name[:i]
-	}
-	return strings.Map(func(r rune) rune {
-		if 'a' <= r && r <= 'z' || '0' <= r && r <= '9' {
-			return r
-		}
-		return -1
-	}, strings.ToLower(name))
-}
-
-// ringColumns returns the columns that tell rings apart: those with the names
-// that people, sf, ggplot2, PBSmapping and QGIS give them.
-func ringColumns(t *frame.Table) []string {
-	var labels []string
-	for _, name := range t.Names() {
-		word := fold(name)
-		for _, suffix := range []string{"id", "index", "number", "no"} {
-			if len(word) > len(suffix)+1 {
-				word = strings.TrimSuffix(word, suffix)
-			}
-		}
-		switch word {
-		case "ring", "vertexpartring":
-			labels = append(labels, name)
-		case "part", "piece", "group", "subgroup", "polygon", "poly", "loop", "hole", "island", "line", "path", "shape", "feature",
-			"id", "fid", "pid", "sid", "name", "region", "l1", "l2", "l3", "vertexpart":
-			// These may number the vertices or the edges instead.
-			if cells, err := t.Strings(name); err == nil && labelsRings(cells) {
-				labels = append(labels, name)
-			}
-		}
-	}
-	return labels
-}
-
-// labelsRings reports whether most cells repeat the one above.
-func labelsRings(cells []string) bool {
-	return 2*len(slices.Compact(slices.Clone(cells))) <= len(cells) && !slices.Contains(cells[:min(1, len(cells))], "")
-}
-
-// coordinates finds the two columns of coordinates among those not in labels,
-// by their names or else by being the only two.
-func coordinates(t *frame.Table, labels []string) ([]mesh.Point, mesh.CRS, error) {
-	names := slices.DeleteFunc(slices.Clone(t.Names()), func(name string) bool { return slices.Contains(labels, name) })
-	pair, geographic := namedAxes(names)
-	if pair == nil {
-		pair = slices.DeleteFunc(names, func(name string) bool { return len(names) > 2 && isCounter(t, name) })
-	}
-	if len(pair) != 2 {
-		return nil, mesh.CRS{}, fmt.Errorf("a table of vertices needs columns x and y, or lon and lat; its columns are %s", someOf(t.Names()))
-	}
-	xs, err := t.Floats(pair[0])
-	if err != nil {
-		return nil, mesh.CRS{}, err
-	}
-	ys, err := t.Floats(pair[1])
-	if err != nil {
-		return nil, mesh.CRS{}, err
-	}
-	points := make([]mesh.Point, len(xs))
-	for i := range points {
-		points[i] = mesh.Point{X: xs[i], Y: ys[i]}
-	}
-	// ggplot2 calls projected coordinates long and lat too.
-	if geographic && couldBeDegrees(mesh.Bounds(points)) {
-		return points, mesh.CRS{Kind: mesh.LonLat}, nil
-	}
-	return points, mesh.CRS{}, nil
-}
-
-// namedAxes returns the first pair of names that spell coordinates, and
-// whether they spell longitude and latitude.
-func namedAxes(names []string) (pair []string, geographic bool) {
-	find := func(spellings ...string) string {
-		for _, name := range names {
-			word := fold(name)
-			for _, affix := range []string{"decimal", "coordinate", "coord", "point", "degrees", "deg", "dd", "utm", "wgs84"} {
-				word = strings.TrimPrefix(strings.TrimSuffix(word, affix), affix)
-			}
-			if slices.Contains(spellings, word) {
-				return name
-			}
-		}
-		return ""
-	}
-	for i, axes := range [][2]string{
-		{find("x", "xm", "xkm"), find("y", "ym", "ykm")},
-		{find("lon", "long", "lng", "longitude"), find("lat", "latitude")},
-		{find("easting", "eastings", "east", "e"), find("northing", "northings", "north", "n")},
-	} {
-		if axes[0] != "" && axes[1] != "" {
-			return axes[:], i == 1
-		}
-	}
-	return nil, false
-}
-
-// isCounter reports whether a column counts the rows, from 0 or 1.
-func isCounter(t *frame.Table, name string) bool {
-	values, err := t.Floats(name)
-	if err != nil || len(values) == 0 || values[0] != 0 && values[0] != 1 {
-		return false
-	}
-	for i, v := range values {
-		if v != values[0]+float64(i) {
-			return false
-		}
-	}
-	return true
 }

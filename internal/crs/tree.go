@@ -75,9 +75,9 @@ func (n *node) value(i int) string {
 	return n.values[i]
 }
 
-// number returns NaN where there is no number.
-func (n *node) number(i int) float64 {
-	v, err := strconv.ParseFloat(n.value(i), 64)
+// number returns the number after the name, or NaN.
+func (n *node) number() float64 {
+	v, err := strconv.ParseFloat(n.value(1), 64)
 	if err != nil {
 		return math.NaN()
 	}
@@ -88,13 +88,13 @@ func (n *node) number(i int) float64 {
 func (n *node) unit() float64 {
 	keywords := []string{"UNIT", "ANGLEUNIT", "LENGTHUNIT"}
 	if u := n.child(keywords...); u != nil {
-		return u.number(1)
+		return u.number()
 	}
-	return n.child("AXIS").child(keywords...).number(1)
+	return n.child("AXIS").child(keywords...).number()
 }
 
 func (n *node) datum() *datum {
-	if n.child("PRIMEM").number(1) != 0 && n.child("PRIMEM") != nil {
+	if n.child("PRIMEM").number() != 0 && n.child("PRIMEM") != nil {
 		return nil
 	}
 	return findDatum(n.child("DATUM", "ENSEMBLE").value(0))
@@ -158,7 +158,7 @@ func impliedCode(n *node) int {
 	p := map[string]float64{}
 	for _, c := range n.children {
 		if c.keyword == "PARAMETER" {
-			p[fold(c.value(0))] = c.number(1)
+			p[fold(c.value(0))] = c.number()
 		}
 	}
 	// Each sum adds a parameter's two spellings, of which a file uses one.

@@ -81,8 +81,11 @@ func readRows(text string, values, limit int, what string, width func(int) error
 			return fmt.Errorf("line %d: %w", number, err)
 		}
 	}
+	if promised < 0 {
+		return errors.New("line 1: the header is missing")
+	}
 	if found != promised {
-		return fmt.Errorf("line %d: it ends after %d of %d %s, so it is empty or cut short", number, found, max(promised, 0), what)
+		return fmt.Errorf("line %d: it ends after %d of %d %s, so it is cut short", number, found, promised, what)
 	}
 	return nil
 }

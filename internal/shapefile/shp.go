@@ -16,6 +16,7 @@ import (
 // Files holds the contents of a shapefile's parts. Only SHP is required.
 type Files struct {
 	SHP, SHX, DBF, CPG []byte
+	CRS                mesh.CRS // from the .prj
 }
 
 const headerSize = 100
@@ -52,7 +53,7 @@ func Parse(files Files, attributes bool) (*vector.Layer, error) {
 			return nil, fmt.Errorf("its .dbf %w", err)
 		}
 	}
-	layer := new(vector.Layer)
+	layer := &vector.Layer{CRS: files.CRS}
 	for i, record := range records {
 		if rows != nil && rows.deleted(i) {
 			continue
@@ -81,6 +82,7 @@ func split(shp, shx []byte) ([][]byte, error) {
 		return nil, errors.New("not a shapefile: its header is wrong or cut short")
 	}
 	var records [][]byte
+	total := 0
 	add := func(at int) (next int, err error) {
 		switch {
 		case len(records) == vector.MaxFeatures:
@@ -89,6 +91,9 @@ func split(shp, shx []byte) ([][]byte, error) {
 			return 0, fmt.Errorf("record %d runs past the end of the file, which is cut short or does not belong to its .shx", len(records)+1)
 		}
 		next = at + 8 + words(shp[at+4:])
+		if total += next - at; total > len(shp) {
+			return 0, errors.New("its .shx gives the same bytes to several records; remove the .shx")
+		}
 		records = append(records, shp[at+8:next])
 		return next, nil
 	}
@@ -150,6 +155,7 @@ func parseShape(layer *vector.Layer, b []byte) (f vector.Feature, err error) {
 		// ignore that, and in a valid record containment gives the same answer.
 		var rings [][]mesh.Point
 		if rings, err = parseParts(layer, b[min(afterBox, len(b)):]); err == nil {
+			vector.MendSeam(rings, layer.CRS)
 			f.Polygons, err = vector.Nest(nil, rings)
 		}
 	default:

@@ -9,6 +9,14 @@ import (
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
+// IsGeoJSON reports whether text starts with an object, or with an array of
+// objects, numbers or arrays. A table's title or header may start with [ too.
+func IsGeoJSON(text string) bool {
+	text = text[nextDocument(text, 0):]
+	rest := strings.TrimLeft(text, " \t\r\n[")
+	return strings.HasPrefix(rest, "{") || rest != text && (rest == "" || rest[0] == ']' || value{text: rest}.isNumber())
+}
+
 // ParseGeoJSON reads geometries, features or collections: one, an array of
 // them, or a sequence. The layer's strings share memory with text.
 func ParseGeoJSON(text string) (*Layer, error) {

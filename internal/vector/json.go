@@ -122,11 +122,7 @@ func valueEnd(text string, start int) int {
 // documents yields the values at the top level of text, after checking each.
 func documents(text string) iter.Seq2[value, error] {
 	return func(yield func(value, error) bool) {
-		for i := 0; i < len(text); {
-			if isSeparator(text[i]) {
-				i++
-				continue
-			}
+		for i := nextDocument(text, 0); i < len(text); i = nextDocument(text, i) {
 			end := valueEnd(text, i)
 			v := value{text[i:end], i}
 			if !yield(v, validate(text, v)) {
@@ -135,6 +131,21 @@ func documents(text string) iter.Seq2[value, error] {
 			i = end
 		}
 	}
+}
+
+// nextDocument skips separators, lines of comment, and the fences that come
+// with text copied from Markdown.
+func nextDocument(text string, i int) int {
+	for ; i < len(text); i++ {
+		if text[i] == '#' || strings.HasPrefix(text[i:], "//") || strings.HasPrefix(text[i:], "```") {
+			for i+1 < len(text) && text[i+1] != '\n' && text[i+1] != '\r' {
+				i++
+			}
+		} else if !isSeparator(text[i]) {
+			break
+		}
+	}
+	return i
 }
 
 // validate checks the syntax of v, a span of file.

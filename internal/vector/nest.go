@@ -57,34 +57,41 @@ func Nest(polygons []mesh.Polygon, loose [][]mesh.Point) ([]mesh.Polygon, error)
 	return nested, nil
 }
 
-type ring struct {
-	points  []mesh.Point
-	box     rtree.Box
-	area    float64 // signed
-	fixed   bool    // whether its role was given
-	dropped bool
-	holeOf  *ring
-	polygon int
-	strips  [][]int32 // the edges that meet each horizontal strip of box; built on first use
-}
-
-func newRing(points []mesh.Point, fixed bool) *ring {
-	b := mesh.Bounds(points)
-	return &ring{points: points, fixed: fixed, area: SignedArea(points),
-		box: rtree.Box{MinX: b.Min.X, MinY: b.Min.Y, MaxX: b.Max.X, MaxY: b.Max.Y}}
-}
-
-// SignedArea returns the area of a ring, positive if it runs anticlockwise.
-func SignedArea(ring []mesh.Point) float64 {
-	sum := 0.0
-	for i := 2; i < len(ring); i++ {
-		sum += cross(ring[0], ring[i-1], ring[i])
+// Regroup nests anew the rings of any polygon that has a "hole" wholly outside
+// its outer ring. Careless converters list the rings of several parts as one
+// polygon, or the hole first, and maps draw such polygons by containment.
+func Regroup(polygons []mesh.Polygon) ([]mesh.Polygon, error) {
+	regrouped := make([]mesh.Polygon, 0, len(polygons))
+	for _, p := range polygons {
+		if len(p.Holes) == 0 || !slices.ContainsFunc(p.Holes, newRing(p.Outer, true).excludes) {
+			regrouped = append(regrouped, p)
+			continue
+		}
+		parts, err := Nest(nil, append([][]mesh.Point{p.Outer}, p.Holes...))
+		if err != nil {
+			return nil, err
+		}
+		regrouped = append(regrouped, parts...)
 	}
-	return sum / 2
+	return regrouped, nil
 }
 
-func cross(o, a, b mesh.Point) float64 {
-	return float64((a.X-o.X)*(b.Y-o.Y)) - float64((a.Y-o.Y)*(b.X-o.X))
+// excludes reports whether some of another ring's vertices and midpoints are
+// outside r, and none is inside.
+func (r *ring) excludes(other []mesh.Point) bool {
+	apart := false
+	for i, a := range other {
+		b := other[(i+1)%len(other)]
+		for _, q := range [2]mesh.Point{a, {X: (a.X + b.X) / 2, Y: (a.Y + b.Y) / 2}} {
+			where := r.locate(q, new(int))
+			if where == inside {
+				return false
+			}
+			apart = apart || where == outside
+		}
+	}
+	// A ring that jumps at the 180th meridian seems to exclude its own holes.
+	return apart && !(r.box.MaxX-r.box.MinX > 180 && max(-r.box.MinX, r.box.MaxX) <= 360 && max(-r.box.MinY, r.box.MaxY) <= 90)
 }
 
 // assignHoles visits rings from the largest down, so that the smallest ring
@@ -163,60 +170,27 @@ func (r *ring) settleIn(outer *ring, budget *int) bool {
 	return true
 }
 
-const (
-	outside = iota
-	inside
-	onRing
-)
-
-// locate counts the edges that a ray to the right of q crosses.
-func (r *ring) locate(q mesh.Point, budget *int) int {
-	if r.strips == nil {
-		r.index()
+// MendSeam prepares rings in degrees for Nest. If they jump at the 180th
+// meridian, and counting longitude from 0 to 360 removes every jump, it
+// changes them in place to do so.
+func MendSeam(rings [][]mesh.Point, c mesh.CRS) {
+	east := func(lon float64) float64 { return lon - 360*math.Floor(lon/360) }
+	jumps := func(count func(float64) float64) bool {
+		for _, ring := range rings {
+			for i, a := range ring {
+				if d := math.Abs(count(a.X) - count(ring[(i+1)%len(ring)].X)); 180 < d && d < 360 {
+					return true
+				}
+			}
+		}
+		return false
 	}
-	where := outside
-	edges := r.strips[r.strip(q.Y)]
-	*budget -= len(edges)
-	for _, i := range edges {
-		a, b := r.points[i], r.points[(int(i)+1)%len(r.points)]
-		if q.Y < min(a.Y, b.Y) || q.Y > max(a.Y, b.Y) {
-			continue
-		}
-		side := cross(a, b, q)
-		if side == 0 && min(a.X, b.X) <= q.X && q.X <= max(a.X, b.X) {
-			return onRing
-		}
-		if (a.Y > q.Y) != (b.Y > q.Y) && (side > 0) == (b.Y > a.Y) {
-			where = inside - where
+	if c.Kind != mesh.LonLat || len(rings) < 2 || !jumps(func(lon float64) float64 { return lon }) || jumps(east) {
+		return
+	}
+	for _, ring := range rings {
+		for i := range ring {
+			ring[i].X = east(ring[i].X)
 		}
 	}
-	return where
-}
-
-// index chooses as many strips as keep their total length linear in the edges.
-func (r *ring) index() {
-	n := len(r.points)
-	climb := 0.0
-	for i, a := range r.points {
-		climb += math.Abs(r.points[(i+1)%n].Y - a.Y)
-	}
-	count := 1
-	if c := float64(n) * (r.box.MaxY - r.box.MinY) / climb; c > 1 && c <= float64(n) {
-		count = int(c)
-	}
-	r.strips = make([][]int32, count)
-	for i, a := range r.points {
-		b := r.points[(i+1)%n]
-		for s, last := r.strip(min(a.Y, b.Y)), r.strip(max(a.Y, b.Y)); s <= last; s++ {
-			r.strips[s] = append(r.strips[s], int32(i))
-		}
-	}
-}
-
-func (r *ring) strip(y float64) int {
-	s := float64(len(r.strips)) * (y - r.box.MinY) / (r.box.MaxY - r.box.MinY)
-	if !(s > 0) {
-		return 0
-	}
-	return int(min(s, float64(len(r.strips)-1)))
 }
