@@ -40,8 +40,9 @@ type CurvePoint struct {
 // best minimum to about 0.1%.
 //
 // With more unknowns than observations, GCV can fall again as the fit starts to
-// interpolate. So a minimum near interpolation, or at the rough end, counts
-// only if REML wants a rough fit too. If no minimum is left, REML chooses.
+// interpolate. So a minimum with edf above 0.9n, one at the rough end, and any
+// for a discrete response, counts only if REML's λ is at most about 100 times
+// as large. If no minimum is left, REML chooses.
 func Choose(ctx context.Context, s Smoother, c Criterion) (*Selection, error) {
 	if c == Auto {
 		c = GCV
@@ -66,7 +67,7 @@ func Choose(ctx context.Context, s Smoother, c Criterion) (*Selection, error) {
 		candidates = search.candidates()
 	}
 
-	slices.SortStableFunc(candidates, func(a, b minimum) int { return cmp.Compare(a.loss, b.loss) })
+	slices.SortStableFunc(candidates, byLoss)
 	best := minimum{loss: math.Inf(1)}
 	for _, m := range candidates {
 		if m.loss-m.room >= best.loss {
@@ -133,20 +134,30 @@ func (s *search) candidates() []minimum {
 	if s.criterion == REML {
 		return found
 	}
-	likely := s.minima(REML)
-	if len(likely) == 0 {
+	likeliest, ok := s.likeliest()
+	if !ok {
 		// With no likelihood to ask, the rough end is the last resort.
 		if len(found) > 1 && found[0].end == Roughest {
 			return found[1:]
 		}
 		return found
 	}
-	remlEDF := s.trials[slices.MinFunc(likely, func(a, b minimum) int { return cmp.Compare(a.loss, b.loss) }).trial].EDF
 	return slices.DeleteFunc(found, func(m minimum) bool {
-		t := s.trials[m.trial]
-		// A degenerate fit's edf can fall again, so take the most on the way to it.
-		edf := slices.MaxFunc(s.trials[m.trial:], func(a, b trial) int { return cmp.Compare(a.EDF, b.EDF) }).EDF
-		suspect := m.end == Roughest || t.Degenerate || edf > 0.9*float64(s.N)
-		return suspect && remlEDF < edf/2
+		suspect := s.Discrete || m.end == Roughest || s.trials[m.trial].EDF > 0.9*float64(s.N)
+		return suspect && likeliest.end != Roughest && m.x < likeliest.x-trusted
 	})
 }
+
+// trusted is how far a suspect minimum may lie below REML's, in log λ.
+const trusted = 4.5
+
+// likeliest returns REML's best trial, if there is a likelihood.
+func (s *search) likeliest() (minimum, bool) {
+	found := s.minima(REML)
+	if len(found) == 0 {
+		return minimum{}, false
+	}
+	return slices.MinFunc(found, byLoss), true
+}
+
+func byLoss(a, b minimum) int { return cmp.Compare(a.loss, b.loss) }

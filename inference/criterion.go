@@ -37,6 +37,9 @@ type Smoother struct {
 	N           int     // The number of observations.
 	Unpenalised int     // m.
 	Dispersion  float64 // φ, or zero if it is unknown.
+	// Discrete marks counts and proportions. Their zeros lose their leverage as a
+	// fit closes in on them, so edf does not show when it interpolates.
+	Discrete bool
 	// Scale is a λ at which the fit is close to its smoothest. It carries the
 	// units, so that the search does not depend on them.
 	Scale float64
@@ -51,9 +54,6 @@ type Evaluation struct {
 	EDF      float64
 	Penalty  float64 // λ times the penalty, above the least that it can be.
 	LogDet   float64 // log det A⁻¹ − r·log λ, or NaN if there is no likelihood.
-	// Degenerate marks a fit that has begun to reproduce the data in a way that
-	// edf does not show, as when fitted probabilities reach 0 and 1.
-	Degenerate bool
 	// Err is why there is no fit at this λ. The search goes on without it.
 	Err error
 }

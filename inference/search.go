@@ -97,8 +97,12 @@ func (s *search) scan(ctx context.Context) error {
 
 // exhausted reports whether nothing is to be learnt from a smaller λ.
 func (s *search) exhausted() bool {
-	roughest, smoothest := s.trials[0], s.trials[len(s.trials)-1]
-	if roughest.EDF > 0.999*float64(s.N) || roughest.Degenerate && roughest.Deviance < 0.02*smoothest.Deviance {
+	roughest := s.trials[0]
+	if roughest.EDF > 0.999*float64(s.N) {
+		return true
+	}
+	// Fits that close in on zeros take many iterations, and would not be believed.
+	if m, ok := s.likeliest(); ok && s.Discrete && roughest.x < m.x-trusted && roughest.Deviance < s.trials[m.trial].Deviance/2 {
 		return true
 	}
 	if s.Dispersion == 0 {

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/internal/engine"
 	"github.com/spatialspline/ssrfit/internal/layout"
@@ -54,7 +57,7 @@ func regionFinder(regions *gis.Regions) func(id string) []mesh.Polygon {
 	}
 }
 
-func newAreas(ctx context.Context, l *layout.Layout, regions *gis.Regions, ids []string) (*areas, error) {
+func newAreas(ctx context.Context, l *layout.Layout, regions *gis.Regions, ids []string, levelsFree bool) (*areas, error) {
 	a := &areas{site: map[string]int32{}, layout: l}
 	find := regionFinder(regions)
 	var rows rowStack
@@ -78,7 +81,49 @@ func newAreas(ctx context.Context, l *layout.Layout, regions *gis.Regions, ids [
 		a.site[id] = int32(rows.push(index, integrals, 1/area))
 	}
 	a.psi = rows.matrix(l.Space.Len())
+	if levelsFree {
+		a.psi = withoutMinorParts(a.psi, l.Space)
+	}
 	return a, nil
+}
+
+// withoutMinorParts takes each region's mean only over parts of the domain that
+// are the main part of some region. The level of any other part, such as a
+// county's islet, would be free to absorb all of that county's residual.
+func withoutMinorParts(psi *sparse.Matrix, space *fem.Space) *sparse.Matrix {
+	ofTriangle, count := space.Mesh().Parts()
+	if count == 1 {
+		return psi
+	}
+	partOf := make([]int32, space.Len())
+	for t, part := range ofTriangle {
+		for _, node := range space.TriangleNodes(t) {
+			partOf[node] = part
+		}
+	}
+	regions, _ := psi.Dims()
+	isMain, shares := make([]bool, count), make([]float64, count)
+	for r := range regions {
+		clear(shares)
+		index, value := psi.Row(r)
+		for k, node := range index {
+			shares[partOf[node]] += value[k]
+		}
+		isMain[floats.MaxIdx(shares)] = true
+	}
+	var rows rowStack
+	for r := range regions {
+		var nodes []int32
+		var kept []float64
+		index, value := psi.Row(r)
+		for k, node := range index {
+			if isMain[partOf[node]] {
+				nodes, kept = append(nodes, node), append(kept, value[k])
+			}
+		}
+		rows.push(nodes, kept, 1/floats.Sum(kept))
+	}
+	return rows.matrix(space.Len())
 }
 
 // place ties the sample's rows to their regions.

@@ -59,6 +59,14 @@ func (s *setting) fitPlaced(ctx context.Context, rows *sample, design *engine.De
 	if data.Y, err = s.response(rows); err != nil {
 		return nil, err
 	}
+	if separated := s.separatedParts(design, data.Y); len(separated) == t.Len() {
+		return nil, tableErrorf(t, ErrSeparation, "separation: %s does not vary within any part of the domain, so the surface has no finite level", s.formula.Response())
+	} else if len(separated) > 0 {
+		rows.Warnf("separation: %s is %g throughout a separate part of the domain, so the surface has no finite level there; dropped %s: %s",
+			s.formula.Response(), data.Y[separated[0]], plural(len(separated), "row"), listRows(separated, t.Where))
+		rows.drop(separated)
+		return s.fit(ctx, rows, spec)
+	}
 	if s.options.Weights != "" {
 		if data.Weights, err = t.Floats(s.options.Weights); err != nil {
 			return nil, err
@@ -114,6 +122,39 @@ func (s *setting) response(rows *sample) ([]float64, error) {
 		}
 	}
 	return y, nil
+}
+
+// separatedParts returns the rows that bear on a part of the domain whose level
+// is free and whose responses all lie at one end of their range, such as an
+// island with no counts. That level is infinite, and the rows say nothing more.
+func (s *setting) separatedParts(design *engine.Design, y []float64) (rows []int) {
+	family := s.spec.Family
+	if !family.KnownScale {
+		return nil
+	}
+	limit := map[int]float64{} // The infinite η of each part, or NaN.
+	for i, v := range y {
+		eta := family.Link(v)
+		nodes, _ := design.Row(i)
+		for _, node := range nodes {
+			part := s.system.FloatingPart(node)
+			if known, seen := limit[part]; part < 0 || !math.IsInf(eta, 0) || seen && known != eta {
+				limit[part] = math.NaN()
+			} else {
+				limit[part] = eta
+			}
+			if s.areas == nil {
+				break // A point lies in one part.
+			}
+		}
+	}
+	for i := range y {
+		nodes, _ := design.Row(i)
+		if slices.ContainsFunc(nodes, func(node int32) bool { return !math.IsNaN(limit[s.system.FloatingPart(node)]) }) {
+			rows = append(rows, i)
+		}
+	}
+	return rows
 }
 
 // explain puts an error of the estimation in the user's terms.

@@ -121,7 +121,7 @@ func (s *setting) place(rows *sample) (*engine.Design, error) {
 	list := listRows(outside, func(i int) string {
 		place := fmt.Sprintf("%s at (%.10g, %.10g)", t.Where(i), x[i], y[i])
 		if d := distance(i); !math.IsInf(d, 1) {
-			return fmt.Sprintf("%s, %.3g%s away", place, d, s.layout.Units())
+			return fmt.Sprintf("%s, at a distance of %.3g%s", place, d, s.layout.Units())
 		}
 		return place + ", which are not degrees"
 	})

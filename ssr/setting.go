@@ -110,13 +110,14 @@ func (s *setting) build(ctx context.Context, t *frame.Table, n int) error {
 	if err != nil {
 		return err
 	}
+	// A condition, a reaction or a field can give a level to a part with no data.
+	levelsFree := len(o.Conditions) == 0 && o.Operator.Reaction == nil && !o.Matern
 	var ids []string
 	if o.Regions != nil {
 		ids, err = t.Strings(o.RegionID)
 	} else {
 		spec.X, spec.Y, err = coordinates(t, s.xName, s.yName)
-		// A condition, a reaction or a field can give an empty part a level.
-		spec.OccupiedOnly = len(o.Conditions) == 0 && o.Operator.Reaction == nil && !o.Matern
+		spec.OccupiedOnly = levelsFree
 	}
 	if err != nil {
 		return err
@@ -128,7 +129,7 @@ func (s *setting) build(ctx context.Context, t *frame.Table, n int) error {
 	o.progress("assembling", 0, 0)
 	var regions *sparse.Matrix
 	if o.Regions != nil {
-		if s.areas, err = newAreas(ctx, s.layout, o.Regions, ids); err != nil {
+		if s.areas, err = newAreas(ctx, s.layout, o.Regions, ids, levelsFree); err != nil {
 			return err
 		}
 		regions = s.areas.psi

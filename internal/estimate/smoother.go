@@ -52,7 +52,7 @@ type start struct {
 
 func (s *smoother) view() inference.Smoother {
 	return inference.Smoother{
-		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion,
+		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion, Discrete: s.spec.Family.KnownScale,
 		Scale: s.data.totalWeight() * s.information * s.spec.Area, Evaluate: s.evaluate,
 	}
 }
@@ -128,7 +128,7 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 
 // describe returns all of a fit's evaluation but its edf.
 func (s *smoother) describe(ctx context.Context, f *fit, lambda float64) (inference.Evaluation, error) {
-	e := inference.Evaluation{Deviance: f.deviance, EDF: math.NaN(), LogDet: math.NaN(), Degenerate: f.degenerate}
+	e := inference.Evaluation{Deviance: f.deviance, EDF: math.NaN(), LogDet: math.NaN()}
 	if math.IsNaN(f.LogDet) {
 		return e, nil
 	}

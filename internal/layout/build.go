@@ -257,8 +257,8 @@ func (r *Remarks) LeftOut(l *Layout, parts *mesh.Mesh, wholeArea float64) {
 	at := l.Projection.Inverse(parts.Vertices()[0])
 	share := 100 * parts.Area() / wholeArea
 	if count == 1 {
-		r.Warnf("a separate part of the domain, at (%.7g, %.7g) and with %.2g%% of its area, has no observation of its own to set its level, and is left out", at.X, at.Y, share)
+		r.Warnf("left out a separate part of the domain, at (%.7g, %.7g) and with %.2g%% of its area: no observation of its own sets its level", at.X, at.Y, share)
 		return
 	}
-	r.Warnf("%d separate parts of the domain, one at (%.7g, %.7g), with %.2g%% of its area in all, have no observation of their own to set their level, and are left out", count, at.X, at.Y, share)
+	r.Warnf("left out %d separate parts of the domain, one at (%.7g, %.7g), with %.2g%% of its area in all: no observation of their own sets their level", count, at.X, at.Y, share)
 }
