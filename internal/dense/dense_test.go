@@ -125,6 +125,50 @@ func TestScatterAddAndGather(t *testing.T) {
 	})
 }
 
+func TestAddAndPickRows(t *testing.T) {
+	eachKernel(t, func(t *testing.T, rng *rand.Rand) {
+		index := []int32{1, 2, 5}
+		for width := 1; width < 12; width++ {
+			large, small := whole(rng, 1, 7*width).Data, whole(rng, 1, 4*width).Data
+			added, picked := slices.Clone(large), slices.Clone(small)
+			AddRows(added, small, index, width)
+			PickRows(picked, large, index, width)
+			for i := range len(index) * width {
+				at := int(index[i/width])*width + i%width
+				large[at], small[i] = large[at]+small[i], large[at]
+			}
+			if !slices.Equal(added, large) || !slices.Equal(picked, small) {
+				t.Errorf("width %d: wrong entries", width)
+			}
+		}
+	})
+}
+
+func TestSubstituteUndoesProduct(t *testing.T) {
+	eachKernel(t, func(t *testing.T, rng *rand.Rand) {
+		for range 1000 {
+			side, trans := 1+rng.IntN(2), rng.IntN(2) == 0
+			m, n := side*rng.IntN(SmallTriangle/side+1), rng.IntN(80)
+			u, want := whole(rng, m, m), whole(rng, m, n)
+			x := want.clone()
+			for i := range m {
+				for k := (i/side + 1) * side; k < m; k++ {
+					to, from := i, k
+					if trans {
+						to, from = k, i
+					}
+					for j := range n {
+						*x.at(to, j) += *u.at(i, k) * *want.at(from, j)
+					}
+				}
+			}
+			if Substitute(trans, m, n, x, u, side); !slices.Equal(x.Data, want.Data) {
+				t.Fatalf("side %d, trans %v, %d×%d: got %v, want %v", side, trans, m, n, x.Data, want.Data)
+			}
+		}
+	})
+}
+
 func TestShortSlicesPanic(t *testing.T) {
 	eachKernel(t, func(t *testing.T, _ *rand.Rand) {
 		for short := range 3 {

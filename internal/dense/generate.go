@@ -1,8 +1,8 @@
 //go:build ignore
 
-// This program writes mul_amd64.s, the assembly kernels of Mul.
+// This program writes mul_amd64.s, the assembly kernels of Mul and Substitute.
 //
-// A kernel cuts C into strips of rows, and a strip into tiles of up to three
+// The kernel of Mul cuts C into strips of rows, and a strip into tiles of up to three
 // vectors a row. A tile is summed in registers. There is one unrolled body for
 // each height and width; the last vector of a strip is masked.
 //
@@ -53,8 +53,10 @@ func main() {
 	}
 	out.WriteString("GLOBL lanes<>(SB), RODATA|NOPTR, $64\n")
 	out.WriteString("DATA signs<>+0(SB)/8, $1.0\nDATA signs<>+8(SB)/8, $-1.0\nGLOBL signs<>(SB), RODATA|NOPTR, $16\n")
-	isa{"AVX512", "Z", 8, []int{8, 6, 4, 2, 1}}.kernel()
-	isa{"AVX2", "Y", 4, []int{4, 2, 1}}.kernel()
+	for _, s := range []isa{{"AVX512", "Z", 8, []int{8, 6, 4, 2, 1}}, {"AVX2", "Y", 4, []int{4, 2, 1}}} {
+		s.kernel()
+		s.substitute()
+	}
 	if err := os.WriteFile("mul_amd64.s", out.Bytes(), 0o644); err != nil {
 		log.Fatal(err)
 	}
@@ -178,6 +180,9 @@ func (t tile) body(name string) {
 func (t tile) setMask() {
 	if t.opmasks() {
 		emit("LEAQ %d(R12), CX", -(t.w-1)*t.lanes)
+		emit("MOVQ $%d, AX", t.lanes)
+		emit("CMPQ CX, AX")
+		emit("CMOVQGT AX, CX")
 		emit("XORL AX, AX")
 		emit("BTSL CX, AX")
 		emit("DECL AX")
@@ -252,4 +257,57 @@ func (t tile) move(v int, from, to, suffix string) {
 	default:
 		emit("VMASKMOVPD %s, Y14, %s", from, to)
 	}
+}
+
+// substitute writes the kernel of Substitute for pairs of rows. It keeps one
+// vector of each row in a register, and takes from each pair its multiples of
+// the earlier ones. R8 and R9 are the strides of T, and R10 that of X.
+func (s isa) substitute() {
+	fmt.Fprintf(&out, "\n// func substitute%s(m, n int, x *float64, ldx int, t *float64, ti, tk int)\n", s.name)
+	fmt.Fprintf(&out, "TEXT ·substitute%s(SB), NOSPLIT, $0-56\n", s.name)
+	emit("MOVQ m+0(FP), DX")
+	emit("MOVQ n+8(FP), R12")
+	emit("MOVQ x+16(FP), DI")
+	for i, stride := range []string{"ti+40", "tk+48", "ldx+24"} {
+		emit("MOVQ %s(FP), R%d", stride, 8+i)
+		emit("SHLQ $3, R%d", 8+i)
+	}
+	t := tile{s, 8, 1, true}
+	row := func(i int) string { return fmt.Sprint(s.prefix, i) }
+	label("vector")
+	t.setMask()
+	emit("MOVQ DI, BX")
+	for i := range t.h {
+		t.load(0, row(i))
+		emit("ADDQ R10, BX")
+		if i%2 == 1 {
+			emit("CMPQ DX, $%d", i+1)
+			emit("JEQ loaded")
+		}
+	}
+	label("loaded")
+	emit("MOVQ t+32(FP), SI")
+	emit("MOVQ DI, BX")
+	for i := 2; i < t.h; i += 2 {
+		emit("CMPQ DX, $%d", i)
+		emit("JEQ solved")
+		emit("LEAQ (SI)(R8*2), SI")
+		emit("LEAQ (BX)(R10*2), BX")
+		emit("MOVQ SI, AX")
+		for k := range i {
+			for r, at := range []string{"(AX)", "(AX)(R8*1)"} {
+				emit("VBROADCASTSD %s, %s", at, s.spare(3))
+				emit("VFNMADD231PD %s, %s, %s", row(k), s.spare(3), row(i+r))
+			}
+			emit("ADDQ R9, AX")
+		}
+		t.move(0, row(i), "(BX)", "")
+		t.move(0, row(i+1), "(BX)(R10*1)", "")
+	}
+	label("solved")
+	emit("ADDQ $%d, DI", 8*s.lanes)
+	emit("SUBQ $%d, R12", s.lanes)
+	emit("JGT vector")
+	emit("VZEROUPPER")
+	emit("RET")
 }

@@ -32,3 +32,15 @@ func gatherAVX2(dst *float64, ldd int, src *float64, lds int, rows *int32, m int
 
 //go:noescape
 func transposeAVX2(dst *float64, ldd int, src *float64, lds int, m, n int)
+
+//go:noescape
+func addRowsAVX2(dst, src *float64, index *int32, n, width int)
+
+//go:noescape
+func pickRowsAVX2(dst, src *float64, index *int32, n, width int)
+
+//go:noescape
+func substituteAVX512(m, n int, x *float64, ldx int, t *float64, ti, tk int)
+
+//go:noescape
+func substituteAVX2(m, n int, x *float64, ldx int, t *float64, ti, tk int)

@@ -21,3 +21,11 @@ func scatterAddAVX2(*float64, int, *float64, int, *int32, int, int) { panic(noAs
 func gatherAVX2(*float64, int, *float64, int, *int32, int, *int32, int) { panic(noAssembly) }
 
 func transposeAVX2(*float64, int, *float64, int, int, int) { panic(noAssembly) }
+
+func addRowsAVX2(*float64, *float64, *int32, int, int) { panic(noAssembly) }
+
+func pickRowsAVX2(*float64, *float64, *int32, int, int) { panic(noAssembly) }
+
+func substituteAVX512(int, int, *float64, int, *float64, int, int) { panic(noAssembly) }
+
+func substituteAVX2(int, int, *float64, int, *float64, int, int) { panic(noAssembly) }

@@ -89,6 +89,10 @@ func Transpose(dst, src Matrix, m, n int) {
 // AddRows adds row i of src to row index[i] of dst. Rows are contiguous and
 // have the given width. index must ascend.
 func AddRows(dst, src []float64, index []int32, width int) {
+	if n := len(index); n > 0 && width > 0 && width&1 == 0 && active != portable {
+		addRowsAVX2(Matrix{dst, width}.corner(int(index[n-1])+1, width), Matrix{src, width}.corner(n, width), &index[0], n, width)
+		return
+	}
 	for i, at := range index {
 		d := dst[int(at)*width:][:width]
 		for j, x := range src[i*width:][:width] {
@@ -99,6 +103,10 @@ func AddRows(dst, src []float64, index []int32, width int) {
 
 // PickRows copies row index[i] of src to row i of dst, with rows as in AddRows.
 func PickRows(dst, src []float64, index []int32, width int) {
+	if n := len(index); n > 0 && width > 0 && width&1 == 0 && active != portable {
+		pickRowsAVX2(Matrix{dst, width}.corner(n, width), Matrix{src, width}.corner(int(index[n-1])+1, width), &index[0], n, width)
+		return
+	}
 	for i, at := range index {
 		copy(dst[i*width:][:width], src[int(at)*width:])
 	}

@@ -2,7 +2,8 @@
 
 #include "textflag.h"
 
-// These routines move 2×2 blocks, each as two rows of 16 bytes.
+// These routines move pairs of entries, 16 bytes at a time: a 2×2 block is two
+// such moves. Longer runs are too irregular to repay their branches.
 
 // func scatterAddAVX2(dst *float64, ldd int, src *float64, lds int, index *int32, m, n int)
 TEXT ·scatterAddAVX2(SB), NOSPLIT, $0-56
@@ -116,4 +117,61 @@ block:
 	LEAQ (DI)(R8*2), DI
 	SUBQ $2, R11
 	JNZ  column
+	RET
+
+// func addRowsAVX2(dst, src *float64, index *int32, n, width int)
+// width is even.
+TEXT ·addRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ src+8(FP), SI
+	MOVQ index+16(FP), BX
+	MOVQ n+24(FP), CX
+	MOVQ width+32(FP), R8
+	SHLQ $3, R8
+
+row:
+	MOVL  (BX), DI
+	IMULQ R8, DI
+	ADDQ  dst+0(FP), DI
+	XORQ  AX, AX
+
+pair:
+	VMOVUPD (SI)(AX*1), X0
+	VADDPD  (DI)(AX*1), X0, X0
+	VMOVUPD X0, (DI)(AX*1)
+	ADDQ    $16, AX
+	CMPQ    AX, R8
+	JLT     pair
+
+	ADDQ R8, SI
+	ADDQ $4, BX
+	DECQ CX
+	JNZ  row
+	RET
+
+// func pickRowsAVX2(dst, src *float64, index *int32, n, width int)
+// width is even.
+TEXT ·pickRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ index+16(FP), BX
+	MOVQ n+24(FP), CX
+	MOVQ width+32(FP), R8
+	SHLQ $3, R8
+
+row:
+	MOVL  (BX), SI
+	IMULQ R8, SI
+	ADDQ  src+8(FP), SI
+	XORQ  AX, AX
+
+pair:
+	VMOVUPD (SI)(AX*1), X0
+	VMOVUPD X0, (DI)(AX*1)
+	ADDQ    $16, AX
+	CMPQ    AX, R8
+	JLT     pair
+
+	ADDQ R8, DI
+	ADDQ $4, BX
+	DECQ CX
+	JNZ  row
 	RET

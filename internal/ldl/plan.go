@@ -71,7 +71,7 @@ func (p *Pattern) newPlan(workers int) *plan {
 			best.shared[c] = true
 		}
 	}
-	best.matrices = p.arrange(best, func(s *supernode) int { return int(s.size) * s.stride() })
+	best.matrices = p.arrange(best, func(s *supernode) int { return int(s.size)*s.stride() + lineNodes })
 	best.vectors = p.arrange(best, func(s *supernode) int { return int(s.size) })
 	return best
 }
@@ -155,11 +155,15 @@ func (p *Pattern) arrange(pl *plan, size func(*supernode) int) layout {
 	return l
 }
 
+// lineNodes is how many nodes of two unknowns fill a cache line.
+const lineNodes = 4
+
 // stride returns the distance, in nodes, between the rows of s's matrix front.
 // It avoids multiples of large powers of two, whose rows compete for cache sets.
 func (s *supernode) stride() int {
-	if s.size%32 == 0 {
-		return int(s.size) + 4
+	stride := (int(s.size) + lineNodes - 1) &^ (lineNodes - 1)
+	if stride%32 == 0 {
+		stride += lineNodes
 	}
-	return int(s.size)
+	return stride
 }

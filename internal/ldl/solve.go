@@ -82,11 +82,7 @@ func (m *member) backward(k int32) {
 		m.mul(dense.Negate, w, nrhs, n-w, x, u.From(0, w), x.From(w, 0))
 	}
 	m.solveUpper(x, u, w, nrhs)
-	for i, v := range m.node[s.first:][:s.width] {
-		for r, side := range m.rhs[:m.block] {
-			copy(side[int(v)*nrhs:], x.Row(m.block*i+r, nrhs))
-		}
-	}
+	m.store(s, x.Data)
 	for c := s.child; c >= 0; c = m.supernodes[c].sibling {
 		child := &m.supernodes[c]
 		dense.PickRows(m.memory(c)[int(child.width)*m.unit:], x.Data, child.inParent, m.unit)
@@ -95,29 +91,56 @@ func (m *member) backward(k int32) {
 
 // load copies the right-hand sides at the nodes of s to the start of its front.
 func (m *member) load(s *supernode, front []float64) {
-	for _, v := range m.node[s.first:][:s.width] {
-		for _, side := range m.rhs[:m.block] {
-			front = front[copy(front, side[int(v)*m.nrhs:][:m.nrhs]):]
+	nrhs := m.nrhs
+	for r, side := range m.rhs[:m.block] {
+		for i, v := range m.node[s.first:][:s.width] {
+			copyShort(front[i*m.unit+r*nrhs:], side[int(v)*nrhs:][:nrhs])
 		}
+	}
+}
+
+// store is the reverse of load.
+func (m *member) store(s *supernode, front []float64) {
+	nrhs := m.nrhs
+	for r, side := range m.rhs[:m.block] {
+		for i, v := range m.node[s.first:][:s.width] {
+			copyShort(side[int(v)*nrhs:], front[i*m.unit+r*nrhs:][:nrhs])
+		}
+	}
+}
+
+// copyShort is copy, without its call when there are only a few numbers.
+func copyShort(dst, src []float64) {
+	if len(src) > 4 {
+		copy(dst, src)
+		return
+	}
+	dst = dst[:len(src)]
+	for j, x := range src {
+		dst[j] = x
 	}
 }
 
 // solveLower replaces x (w×cols) with U₁₁⁻ᵀx, where U₁₁ is the leading w×w part of u.
 func (m *member) solveLower(x, u dense.Matrix, w, cols int) {
-	if w > m.block {
-		h := half(w, m.block)
-		m.solveLower(x, u, h, cols)
-		m.mul(dense.Negate|dense.TransA, w-h, cols, h, x.From(h, 0), u.From(0, h), x)
-		m.solveLower(x.From(h, 0), u.From(h, h), w-h, cols)
+	if w <= dense.SmallTriangle {
+		dense.Substitute(true, w, cols, x, u, m.block)
+		return
 	}
+	h := half(w, m.block)
+	m.solveLower(x, u, h, cols)
+	m.mul(dense.Negate|dense.TransA, w-h, cols, h, x.From(h, 0), u.From(0, h), x)
+	m.solveLower(x.From(h, 0), u.From(h, h), w-h, cols)
 }
 
 // solveUpper replaces x (w×cols) with U₁₁⁻¹x.
 func (m *member) solveUpper(x, u dense.Matrix, w, cols int) {
-	if w > m.block {
-		h := half(w, m.block)
-		m.solveUpper(x.From(h, 0), u.From(h, h), w-h, cols)
-		m.mul(dense.Negate, h, cols, w-h, x, u.From(0, h), x.From(h, 0))
-		m.solveUpper(x, u, h, cols)
+	if w <= dense.SmallTriangle {
+		dense.Substitute(false, w, cols, x, u, m.block)
+		return
 	}
+	h := half(w, m.block)
+	m.solveUpper(x.From(h, 0), u.From(h, h), w-h, cols)
+	m.mul(dense.Negate, h, cols, w-h, x, u.From(0, h), x.From(h, 0))
+	m.solveUpper(x, u, h, cols)
 }

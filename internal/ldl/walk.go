@@ -108,9 +108,12 @@ func (m *member) memory(k int32) []float64 {
 	return m.own[m.layout.offset[k]*m.unit:]
 }
 
-// front returns the matrix front of supernode k.
+// front returns the matrix front of supernode k. It is set in by a few columns,
+// so that the rows of its update start on cache lines.
 func (m *member) front(k int32) dense.Matrix {
-	return dense.Matrix{Data: m.memory(k), Stride: m.block * m.supernodes[k].stride()}
+	s := &m.supernodes[k]
+	inset := int(-s.width & (lineNodes - 1))
+	return dense.Matrix{Data: m.memory(k)[m.block*inset:], Stride: m.block * s.stride()}
 }
 
 // spread runs tasks 0 to n-1 on the caller, which is worker 0, and on further

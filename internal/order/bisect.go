@@ -2,9 +2,12 @@ package order
 
 import "math"
 
-var (
-	Coarsest = 60
-	Trials   = 4
+const (
+	// coarseEnough is the number of vertices at which coarsening stops.
+	coarseEnough = 100
+	// judgeRatio is how much smaller than the input a graph must be for every
+	// trial bisection to be refined on it.
+	judgeRatio = 12
 )
 
 // bisector finds separators. Its slices are reused from one graph to the next.
@@ -15,82 +18,100 @@ type bisector struct {
 	total [3]int32 // weight on each side
 
 	gain   []int32
-	queue  heap
+	queue  queue
 	pulled []int32
 	moves  []move
 	spare  []uint8
-	ones   []int32
+	best   []uint8
+}
+
+// level is one graph of the hierarchy.
+type level struct {
+	graph
+	image []int32 // of each vertex in the next coarser graph
 }
 
 // bisect returns the side of each vertex of the connected graph g, valid until
 // the next call, and whether neither side is empty.
+//
+// It grows several bisections on the coarsest graph, and refines each until the
+// graph is fine enough to tell them apart. Only the best goes the rest of the way.
 func (b *bisector) bisect(g graph, scratch *arena) ([]uint8, bool) {
 	n := g.len()
-	for len(b.ones) < max(n, len(g.adj)) {
-		b.ones = append(b.ones, 1)
-	}
-	g.weight, g.edgeWeight = b.ones, b.ones
+	g.weight = scratch.filled(n, 1)
 	b.side, b.spare, b.gain = resize(b.side, n), resize(b.spare, n), resize(b.gain, n)
-	b.descend(&g, int32(3*n/(2*Coarsest)+1), scratch)
+	levels := hierarchy(g, scratch)
+	top := len(levels) - 1
+	judge := top
+	for judge > 0 && levels[judge-1].len()*judgeRatio <= n {
+		judge--
+	}
+	coarsest := &levels[top].graph
+	queue := scratch.take(coarsest.len())[:0]
+	least := math.Inf(1)
+	trials := min(2+n/4000, 6)
+	for trial := range trials {
+		b.grow(coarsest, int32(trial*(coarsest.len()-1)/(trials-1)), queue)
+		b.adopt(coarsest)
+		b.refine()
+		b.project(levels[judge:top])
+		if cost := b.cost(); cost < least || trial == 0 {
+			least, b.best = cost, append(b.best[:0], b.side[:b.g.len()]...)
+		}
+	}
+	copy(b.side, b.best)
+	b.adopt(b.g)
+	b.project(levels[:judge])
 	return b.side, b.total[left] > 0 && b.total[right] > 0
 }
 
-// descend bisects a coarser version of g, and improves the result on g.
-func (b *bisector) descend(g *graph, limit int32, scratch *arena) {
-	n := g.len()
-	if n <= Coarsest {
-		b.seed(g, scratch)
-		return
+// hierarchy returns g and ever coarser versions of it.
+func hierarchy(g graph, scratch *arena) []level {
+	levels := append(make([]level, 0, 8), level{graph: g})
+	limit := int32(4*g.len()/coarseEnough + 1)
+	for g.len() > coarseEnough {
+		coarse, image := coarsen(&g, limit, scratch)
+		if 4*coarse.len() > 3*g.len() {
+			break
+		}
+		levels[len(levels)-1].image = image
+		g, levels = coarse, append(levels, level{graph: coarse})
 	}
-	coarse, image := coarsen(g, limit, scratch)
-	if 10*coarse.len() > 9*n {
-		b.seed(g, scratch)
-		return
-	}
-	b.descend(&coarse, limit, scratch)
-	b.side, b.spare = b.spare, b.side
-	for v, c := range image {
-		b.side[v] = b.spare[c]
-	}
-	b.adopt(g)
-	b.refine()
+	return levels
 }
 
-// seed keeps the best of several bisections grown from different vertices.
-func (b *bisector) seed(g *graph, scratch *arena) {
-	n := g.len()
-	queue := scratch.take(n)
-	best := math.Inf(1)
-	for trial := range Trials {
-		b.grow(g, int32(trial*(n-1)/(Trials-1)), queue[:0])
-		b.adopt(g)
-		b.refine()
-		if cost := b.cost(); cost < best || trial == 0 {
-			best = cost
-			copy(b.spare, b.side[:n])
+// project carries the bisection down through finer levels, last first, and
+// refines it on each.
+func (b *bisector) project(levels []level) {
+	for i := len(levels) - 1; i >= 0; i-- {
+		b.side, b.spare = b.spare, b.side
+		for v, c := range levels[i].image {
+			b.side[v] = b.spare[c]
 		}
+		b.adopt(&levels[i].graph)
+		b.refine()
 	}
-	copy(b.side, b.spare[:n])
-	b.adopt(g)
 }
 
 // grow spreads the left side breadth first from root until it balances the
-// right. Its frontier is the separator.
+// right. Its frontier is the separator. A frontier that swallows the right side,
+// as round the centre of a star, must not stop it short of a third of the graph.
 func (b *bisector) grow(g *graph, root int32, queue []int32) {
-	excess := -g.weight[root]
+	var all, onLeft int32
 	for v := range g.len() {
 		b.side[v] = right
-		excess += g.weight[v]
+		all += g.weight[v]
 	}
+	onRight := all - g.weight[root]
 	b.side[root], queue = separator, append(queue, root)
-	for head := 0; head < len(queue) && excess > 0; head++ {
+	for head := 0; onLeft < max(onRight, all/3); head++ {
 		v := queue[head]
 		b.side[v] = left
-		excess -= g.weight[v]
+		onLeft += g.weight[v]
 		for _, u := range g.neighbours(v) {
 			if b.side[u] == right {
 				b.side[u], queue = separator, append(queue, u)
-				excess -= g.weight[u]
+				onRight -= g.weight[u]
 			}
 		}
 	}

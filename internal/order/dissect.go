@@ -6,12 +6,18 @@ import (
 	"sync"
 )
 
-var (
-	// LeafSize is the size up to which a piece is ordered greedily.
-	LeafSize = 250
-	// forkSize is the size from which a piece is worth a goroutine.
-	forkSize = 2000
-)
+// forkSize is the size from which a piece is worth a goroutine.
+const forkSize = 2000
+
+// leafSize returns the size up to which a piece of a graph of n vertices is
+// ordered greedily. That is quicker than dissecting it, and just as good while
+// much of its rim is the graph's own.
+func leafSize(n int) int {
+	if n < 3000 {
+		return 500
+	}
+	return 160
+}
 
 // Dissect returns the vertices of a graph in the order in which to eliminate
 // them. The neighbours of v are index[start[v]:start[v+1]]; the graph must be
@@ -104,7 +110,7 @@ func (w *worker) orderPiece(p *piece, at int) {
 		w.reach[i] = int32(i)
 	}
 	w.reach[at+n-1] = int32(at)
-	if n <= LeafSize {
+	if n <= leafSize(w.input.len()) {
 		w.greedy.order(order, p.label, w.input, w.aside)
 		return
 	}

@@ -2,11 +2,9 @@ package order
 
 // graph is an undirected graph without loops, in compressed rows.
 type graph struct {
-	start []int32
-	adj   []int32
-	// A coarse graph counts the vertices and edges that each of its own stands
-	// for. These slices run parallel to the vertices and to adj.
-	weight, edgeWeight []int32
+	start  []int32
+	adj    []int32
+	weight []int32 // how many of the input's vertices each stands for
 }
 
 func (g *graph) len() int { return len(g.start) - 1 }

@@ -1,8 +1,5 @@
 package order
 
-var Patience = 1.0
-var MinPat = 8
-
 // move records that a vertex left the separator, and how many vertices had been
 // pulled into the separator before it did.
 type move struct{ vertex, pulled int32 }
@@ -13,14 +10,11 @@ func (b *bisector) refine() {
 	if b.total[right] < b.total[left] {
 		to = right
 	}
-	const mostSweeps = 12
-	for sweep, idle := 0, 0; sweep < mostSweeps && idle < 2; sweep++ {
-		idle++
-		if b.sweep(to) {
-			idle = 1
-			if sweep == 0 {
-				idle = 0
-			}
+
+	const mostSweeps = 4
+	for sweep := range mostSweeps {
+		if !b.sweep(to) && sweep > 0 {
+			return
 		}
 		to ^= 1
 	}
@@ -32,7 +26,7 @@ func (b *bisector) refine() {
 // Mattheyses 1982). It reports whether that is better than the first.
 func (b *bisector) sweep(to uint8) bool {
 	g, side, from := b.g, b.side, to^1
-	b.queue.reset()
+	b.queue.reset(int(b.total[left]+b.total[right]+b.total[separator]) / g.len())
 	b.moves, b.pulled = b.moves[:0], b.pulled[:0]
 	for _, v := range b.cut {
 		gain := g.weight[v]
@@ -45,8 +39,9 @@ func (b *bisector) sweep(to uint8) bool {
 		b.queue.push(v, gain)
 	}
 	best, bestTotal, kept := b.cost(), b.total, 0
-	patience := MinPat + int(Patience*float64(len(b.cut)))
-	for len(b.moves)-kept < patience && b.total[from] > 0 {
+	// Straightening a separator can take a few layers of moves that gain nothing.
+	patience := 8 + 3*len(b.cut)
+	for len(b.moves)-kept < patience {
 		v, ok := b.queue.pop()
 		if !ok {
 			break
@@ -63,6 +58,10 @@ func (b *bisector) sweep(to uint8) bool {
 			if side[u] == from {
 				b.pull(u, from)
 			}
+		}
+		// Peeling off slivers would make the recursion deep, and its time quadratic.
+		if b.total[from] <= b.total[to]/8 {
+			break
 		}
 		if cost := b.cost(); cost < best {
 			best, bestTotal, kept = cost, b.total, len(b.moves)
