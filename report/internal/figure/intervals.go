@@ -1,0 +1,74 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+
+	"github.com/spatialspline/ssrfit/mesh"
+)
+
+// Interval is an estimate between two finite limits.
+type Interval struct {
+	Name                   string
+	Lower, Estimate, Upper float64
+}
+
+func (i Interval) reach() float64 { return max(-i.Lower, i.Upper) }
+
+// Intervals draws a row for each interval, across a line at zero. If their sizes
+// differ too much to share an axis, each gets its own scale and its limits in
+// figures.
+func Intervals(pageWidth float64, label string, rows []Interval) *Figure {
+	const rowHeight = 14
+	low, high, least, nameWidth := 0.0, 0.0, math.Inf(1), 0.0
+	names := make([]string, len(rows))
+	for i, r := range rows {
+		low, high, least = min(low, r.Lower), max(high, r.Upper), min(least, r.reach())
+		names[i] = labelStyle.fit(r.Name, pageWidth/3)
+		nameWidth = max(nameWidth, labelStyle.width(names[i]))
+	}
+	a := axes{frame: box(nameWidth+8, axisRoom, pageWidth-nameWidth-8-rightRoom, rowHeight*float64(len(rows))+8), y: axis{high: 1}}
+	shared := high-low <= 40*least
+	if shared {
+		a.x = padded(low, high, false, label)
+		a.x.ticks = wideTicks(a.x.low, a.x.high, width(a.frame)/2)
+	} else {
+		a.x = axis{low: -1.3, high: 1.3, label: label + ", each on its own scale", ticks: ticksEvery(0, 0, 1)}
+	}
+
+	f := newFigure(pageWidth, a.frame.Max.Y+4, func(p pen) {
+		a.grid(p)
+		p.stroke(muted, 0.7, []mesh.Point{a.at(0, 0), a.at(0, 1)})
+		for i, r := range rows {
+			y, unit := a.frame.Max.Y-4-rowHeight*(float64(i)+0.5), 1.0
+			if !shared && r.reach() > 0 {
+				unit = r.reach()
+			}
+			lower, estimate, upper := a.at(r.Lower/unit, 0).X, a.at(r.Estimate/unit, 0).X, a.at(r.Upper/unit, 0).X
+			p.text(labelStyle, xy(a.frame.Min.X-5, y), flushRight, names[i])
+			p.stroke(blue, 1.3, segment(lower, y, upper, y))
+			p.discs([]mesh.Point{xy(estimate, y)}, 2.4, blue, nil)
+			if r.Lower <= 0 && r.Upper >= 0 {
+				p.discs([]mesh.Point{xy(estimate, y)}, 1.5, color.White, nil)
+			}
+			if !shared {
+				p.text(tickStyle, xy(lower-5, y), flushRight, limit(r.Lower, r))
+				p.text(tickStyle, xy(upper+5, y), flushLeft, limit(r.Upper, r))
+			}
+		}
+		a.draw(p, pageWidth)
+	})
+	if !shared {
+		f.Remark = "The coefficients differ too much in size to share an axis, so each has its own scale, and only zero is common."
+	}
+	return f
+}
+
+// limit writes a limit with enough digits to tell it from the other, up to six.
+func limit(v float64, of Interval) string {
+	digits := 3.0
+	if of.Upper > of.Lower {
+		digits = min(6, max(3, math.Ceil(math.Log10(of.reach()/(of.Upper-of.Lower)))+1))
+	}
+	return Significant(v, int(digits))
+}
