@@ -22,6 +22,7 @@ func (t *Triangulation) Constrain(a, b, label int32) bool {
 		}
 		t.Label[h], t.Label[t.Twin[h]] = label, -label
 		a = t.Origin[Next(h)]
+		t.legalise()
 	}
 	return true
 }
@@ -44,8 +45,8 @@ func (t *Triangulation) towards(a, b int32) (h int32, along bool) {
 }
 
 // cut removes the triangles that the segment from h's origin to b passes through,
-// as far as the first point on it, and triangulates the gap on each side (Anglada
-// 1997). It returns the new half-edge, or −1 if the segment crosses another.
+// as far as the first point on it, and triangulates the gap on each side.
+// It returns the new half-edge, or −1 if the segment crosses another.
 func (t *Triangulation) cut(h, b int32) int32 {
 	p, q := t.Points[t.Origin[h]], t.Points[b]
 	right, left := []side{t.side(h)}, []side{t.side(Prev(h))}
@@ -95,136 +96,78 @@ func (t *Triangulation) cut(h, b int32) int32 {
 
 // span triangulates the polygon between a chain of two or more sides and the
 // chord that closes it, using triangles from t.cavity. It returns the chord's
-// half-edge, and records in t.moved the new number of each side, plus one.
-func (t *Triangulation) span(chain []side) int32 {
-	first, last := chain[0].from, chain[len(chain)-1].to
-	apex := 1
-	for i := 2; i < len(chain); i++ {
-		in := plane.InCircle(t.Points[last], t.Points[first], t.Points[chain[apex].from], t.Points[chain[i].from])
-		if in > 0 || in == 0 && 2*i <= len(chain) { // Ties go to the middle, to halve the work.
-			apex = i
+// half-edge, records in t.moved the new number of each side, plus one, and adds
+// the diagonals to t.stack.
+//
+// Every vertex sees the chord, so each convex one is an ear (Toussaint and Avis
+// 1982). Clipping alternate ears first leaves few edges to flip.
+func (t *Triangulation) span(chain []side) (chord int32) {
+	type node struct {
+		prev, next int32
+		turn       int   // The node's latest place in the queue.
+		diagonal   int32 // The twin of the edge to the next node, or −1 if that is a side.
+	}
+	nodes, queue := make([]node, len(chain)), make([]int32, len(chain), 3*len(chain))
+	for i := range int32(len(chain)) {
+		nodes[i], queue[i] = node{i - 1, i + 1, int(i), -1}, i
+	}
+	for turn := 1; turn < len(queue); turn++ {
+		i := queue[turn]
+		n := nodes[i]
+		if n.turn != turn {
+			continue
 		}
-	}
-	h := 3 * t.cavity[len(t.cavity)-1]
-	t.cavity = t.cavity[:len(t.cavity)-1]
-	for k, v := range [3]int32{last, first, chain[apex].from} {
-		e := h + int32(k)
-		t.Origin[e], t.Label[e], t.leaving[v] = v, 0, e
-	}
-	for k, part := range [2][]side{chain[:apex], chain[apex:]} {
-		if e := h + 1 + int32(k); len(part) == 1 {
-			t.moved[part[0].edge] = e + 1
-		} else {
-			t.link(e, t.span(part))
+		corners := [3]int32{chain[n.next-1].to, chain[n.prev].from, chain[i].from}
+		if plane.Orient(t.Points[corners[0]], t.Points[corners[1]], t.Points[corners[2]]) <= 0 {
+			continue
 		}
-	}
-	return h
-}
-
-// Faces numbers the areas into which the segments divide the frame, and returns
-// each triangle's. Face 0 is the one that reaches the frame.
-func (t *Triangulation) Faces() (ofTriangle []int32, count int) {
-	ofTriangle = slices.Repeat([]int32{-1}, int(t.Len()))
-	var stack []int32
-	flood := func(start int32) {
-		ofTriangle[start] = int32(count)
-		for stack = append(stack, start); len(stack) > 0; {
-			first := 3 * stack[len(stack)-1]
-			stack = stack[:len(stack)-1]
-			for h := first; h < first+3; h++ {
-				if twin := t.Twin[h]; t.Label[h] == 0 && twin >= 0 && ofTriangle[twin/3] < 0 {
-					ofTriangle[twin/3] = int32(count)
-					stack = append(stack, twin/3)
-				}
-			}
+		chord, t.cavity = 3*t.cavity[len(t.cavity)-1], t.cavity[:len(t.cavity)-1]
+		for k, v := range corners {
+			h := chord + int32(k)
+			t.Origin[h], t.Label[h], t.leaving[v] = v, 0, h
 		}
-		count++
-	}
-	flood(t.leaving[len(t.Points)-1] / 3)
-	for i := range t.Len() {
-		if ofTriangle[i] < 0 {
-			flood(i)
-		}
-	}
-	return ofTriangle, count
-}
-
-// Region is a constrained Delaunay triangulation whose only segments are its
-// boundary. Some of Points may be unused.
-type Region struct {
-	Graph
-
-	// The labels of the boundary edges that leave and reach each point, or 0.
-	out, in []int32
-}
-
-// Carve returns the triangles on the left of the segments, which must form closed
-// rings, and spoils t. Where the region touches itself at a point, each side gets
-// a copy of that point.
-func (t *Triangulation) Carve() *Region {
-	face, count := t.Faces()
-	inside := make([]bool, count)
-	for h, label := range t.Label {
-		if label > 0 {
-			inside[face[h/3]] = true
-		}
-	}
-	renumber, kept := face, int32(0)
-	for i, f := range face {
-		renumber[i] = -1
-		if inside[f] {
-			renumber[i] = kept
-			kept++
-		}
-	}
-	var boundary []int32
-	for i, to := range renumber {
-		for k := int32(0); k < 3 && to >= 0; k++ {
-			old, h := 3*int32(i)+k, 3*to+k
-			twin := t.Twin[old]
-			t.Origin[h], t.Twin[h], t.Label[h] = t.Origin[old], -1, t.Label[old]
-			if t.Label[h] == 0 && twin >= 0 {
-				t.Twin[h] = 3*renumber[twin/3] + twin%3
+		for k, j := range [2]int32{n.prev, i} {
+			if h := chord + 1 + int32(k); nodes[j].diagonal < 0 {
+				t.moved[chain[j].edge] = h + 1
 			} else {
-				boundary = append(boundary, h)
+				t.link(h, nodes[j].diagonal)
+				t.stack = append(t.stack, h)
 			}
 		}
-	}
-	n := len(t.Points) - 3
-	r := &Region{Graph: Graph{Points: t.Points[:n], Origin: t.Origin[:3*kept], Twin: t.Twin[:3*kept]}}
-	r.out, r.in = make([]int32, n), make([]int32, n)
-	// Sorted, the copies do not depend on how the triangles are numbered.
-	slices.SortFunc(boundary, func(g, h int32) int { return int(t.Label[g] - t.Label[h]) })
-	for _, h := range boundary {
-		v := r.Origin[h]
-		if r.out[v] != 0 {
-			v = r.add(r.Points[v], 0)
-			for e := h; e >= 0; e = r.Twin[Prev(e)] {
-				r.Origin[e] = v
-			}
+		nodes[n.prev].next, nodes[n.prev].diagonal = n.next, chord
+		if n.prev > 0 {
+			nodes[n.prev].turn, queue = len(queue), append(queue, n.prev)
 		}
-		r.out[v] = t.Label[h]
-	}
-	for _, h := range boundary {
-		r.in[r.Origin[Next(h)]] = t.Label[h]
-	}
-	return r
-}
-
-// add appends a point that lies on the segment with the given label, if not 0.
-func (r *Region) add(p plane.Point, label int32) int32 {
-	r.Points, r.out, r.in = append(r.Points, p), append(r.out, label), append(r.in, label)
-	return int32(len(r.Points) - 1)
-}
-
-// Vertices returns the number of points that are in use.
-func (r *Region) Vertices() int {
-	used, n := make([]bool, len(r.Points)), 0
-	for _, v := range r.Origin {
-		if !used[v] {
-			used[v] = true
-			n++
+		if int(n.next) < len(chain) {
+			nodes[n.next].prev = n.prev
+			nodes[n.next].turn, queue = len(queue), append(queue, n.next)
 		}
 	}
-	return n
+	return chord
+}
+
+// legalise flips the edges on t.stack, and those that this disturbs, until every
+// edge that is not a segment is locally Delaunay (Lawson 1977).
+func (t *Triangulation) legalise() {
+	for len(t.stack) > 0 {
+		h := t.stack[len(t.stack)-1]
+		t.stack = t.stack[:len(t.stack)-1]
+		g := t.Twin[h]
+		if g < 0 || t.Label[h] != 0 {
+			continue
+		}
+		hp, gp := Prev(h), Prev(g)
+		a, b, c, d := t.Origin[h], t.Origin[g], t.Origin[hp], t.Origin[gp]
+		if plane.InCircle(t.Points[a], t.Points[b], t.Points[c], t.Points[d]) <= 0 {
+			continue
+		}
+		// The triangles abc and bad become dbc and cad.
+		t.Origin[h], t.Origin[g] = d, c
+		t.link(h, t.Twin[gp])
+		t.link(g, t.Twin[hp])
+		t.link(hp, gp)
+		t.Label[h], t.Label[g], t.Label[hp], t.Label[gp] = t.Label[gp], t.Label[hp], 0, 0
+		t.leaving[a], t.leaving[b] = Next(g), Next(h)
+		t.stack = append(t.stack, h, Next(h), g, Next(g))
+	}
 }

@@ -85,7 +85,8 @@ const checkEvery = 4096
 func New(ctx context.Context, points []plane.Point) (*Triangulation, error) {
 	n := int32(len(points))
 	box := plane.BoxOf(points...)
-	centre, r := plane.Lerp(box.Min, box.Max, 0.5), 4*plane.Dist(box.Min, box.Max)
+	// A distant frame seldom cuts across the convex hull.
+	centre, r := plane.Lerp(box.Min, box.Max, 0.5), 4096*plane.Dist(box.Min, box.Max)
 	t := &Triangulation{}
 	t.Points = append(points,
 		plane.Point{X: centre.X - r, Y: centre.Y - r},

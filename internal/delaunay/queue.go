@@ -19,10 +19,14 @@ func (t *task) before(u *task) bool {
 		return t.rank < u.rank
 	}
 	if t.vertices[0] != u.vertices[0] {
-		return t.vertices[0] < u.vertices[0]
+		// Sweeping along a dense line would rebuild the same wide fan each time.
+		return scramble(t.vertices[0]) < scramble(u.vertices[0])
 	}
 	return t.vertices[1] < u.vertices[1]
 }
+
+// scramble permutes the numbers, spreading consecutive ones evenly.
+func scramble(v int32) uint32 { return uint32(v) * 0x9e3779b1 }
 
 // A queue is a binary heap. Package container/heap would allocate for each task.
 type queue []task

@@ -172,7 +172,7 @@ func (f *refiner) encroached(p plane.Point) int32 {
 
 // lensCos is the cosine of the widest angle under which a new point may see a
 // boundary edge. Ruppert's right angle splits the boundary more than is needed.
-var lensCos = -0.3
+const lensCos = -0.3
 
 // split adds a point on the boundary edge h, and reports whether it could.
 func (f *refiner) split(h int32) bool {
