@@ -78,11 +78,13 @@ func TestSelfCrossings(t *testing.T) {
 	overshoot := func(by float64) *Domain {
 		return region([]Point{{0, 0}, {10 + by, 0}, {10, -by}, {10, 10}, {0, 10}})
 	}
+	// A spike returns along itself, and ends a hair on the wrong side.
+	graze := region([]Point{{0, 0}, {12, 0}, {10, -1e-14}, {10, 10}, {0, 10}})
 	curl := region([]Point{{0, 0}, {5, 0}, {5.5, 0.5}, {4, 0.5}, {4.5, 0.25}, {5, 0}, {10, 0}, {10, 10}, {0, 10}})
 	for _, c := range []struct {
 		domain *Domain
 		at     Point
-	}{{overshoot(1), Point{10, 0}}, {curl, Point{5, 0}}} {
+	}{{overshoot(1), Point{10, 0}}, {curl, Point{5, 0}}, {graze, Point{10, 0}}} {
 		d, crossings, err := c.domain.Clean()
 		if err != nil || len(crossings) != 1 || !(plane.Dist(crossings[0], c.at) < 1e-12) || !(math.Abs(d.Area()-100) < 1e-12) {
 			t.Errorf("got %v, crossings %v, error %v; want the square and %v", d, crossings, err, c.at)

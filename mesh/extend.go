@@ -23,7 +23,7 @@ func (d *Domain) Extend(distance float64) (*Domain, error) {
 	return buffer(clean, distance)
 }
 
-// buffer extends a domain whose rings are simple.
+// buffer extends a domain whose rings are simple, and spoils it.
 func buffer(d *Domain, distance float64) (*Domain, error) {
 	// The boundary is simplified before and after. Each time it may move in by
 	// the slack, which the radius makes good.
@@ -32,7 +32,12 @@ func buffer(d *Domain, distance float64) (*Domain, error) {
 	slack := 0.05 * distance
 	radius := distance + 2*slack
 	var strips []Polygon
-	for _, polygon := range d.Polygons {
+	for i := range d.Polygons {
+		polygon := &d.Polygons[i]
+		polygon.Holes = slices.DeleteFunc(polygon.Holes, func(hole []Point) bool {
+			b := Bounds(hole)
+			return min(b.Max.X-b.Min.X, b.Max.Y-b.Min.Y) <= 2*distance // It would be filled anyway.
+		})
 		for _, ring := range polygon.rings() {
 			p := polyline{append(slices.Clone(ring), ring[0]), make([]bool, len(ring)+1)}
 			p.keepTriangle(0, len(ring))

@@ -44,6 +44,14 @@ func newLattice(l *layout, density float64) *lattice {
 // domain: rounding would decide the ties.
 const shiftX, shiftY = 0.0173, 0.0119
 
+// jitter returns an imperceptible offset for a site. Without it many lattice
+// points are cocircular, and exact arithmetic takes a quarter of the time.
+func jitter(site int64) (dx, dy float64) {
+	h := uint64(site) * 0x9e3779b97f4a7c15
+	h = (h ^ h>>32) * 0xbf58476d1ce4e5b9
+	return float64(h>>48) * 0x1p-40, float64(h>>32&0xffff) * 0x1p-40
+}
+
 // local returns p's position in columns and rows.
 func (g *lattice) local(p Point) (x, y float64) {
 	q, scale := plane.Sub(p, g.origin), g.density*g.density
@@ -101,14 +109,14 @@ func (g *lattice) appendInside(points []plane.Point) []plane.Point {
 	blocked := g.blocked
 	for i := 0; i+1 < len(g.crossings); i += 2 {
 		row := g.crossings[i].row
-		y := (float64(row) + shiftY) * rowHeight
 		for col := math.Ceil(g.crossings[i].x - stagger(row)); col+stagger(row) < g.crossings[i+1].x; col++ {
 			key := site(row, int64(col))
 			for len(blocked) > 0 && blocked[0] < key {
 				blocked = blocked[1:]
 			}
 			if len(blocked) == 0 || blocked[0] != key {
-				x := col + stagger(row) + shiftX
+				dx, dy := jitter(key)
+				x, y := col+stagger(row)+shiftX+dx, (float64(row)+shiftY+dy)*rowHeight
 				points = append(points, Point{g.origin.X + (x*g.axis.X - y*g.axis.Y), g.origin.Y + (x*g.axis.Y + y*g.axis.X)})
 			}
 		}

@@ -2,7 +2,7 @@ package mesh
 
 import (
 	"context"
-	"math"
+	"slices"
 
 	"github.com/spatialspline/ssrfit/internal/delaunay"
 	"github.com/spatialspline/ssrfit/internal/plane"
@@ -154,7 +154,7 @@ func (o *overlay) fillSlivers(diameter float64) {
 	for i := 1; i < len(o.faces); i++ {
 		f := &o.faces[i]
 		length := f.perimeter / 2
-		if f.covered || f.inHole || f.area/length > math.Min(ofDomain*diameter, ofLength*length) {
+		if f.covered || f.inHole || f.area/length > min(ofDomain*diameter, ofLength*length) {
 			continue
 		}
 		for _, h := range f.sides {
@@ -188,8 +188,13 @@ func (o *overlay) selfCrossings() (places []Point, worst Point, share float64) {
 			total += f.area
 		}
 	}
+	slices.Sort(o.grazes)
+	o.grazes = slices.Compact(o.grazes)
+	for _, v := range o.grazes {
+		places = append(places, o.points[v])
+	}
 	if looped == 0 {
-		return nil, Point{}, 0
+		return places, Point{}, 0
 	}
 	loopArea := make([]float64, len(o.points)) // Of the largest loop at each vertex.
 	for _, f := range o.faces {
@@ -204,7 +209,9 @@ func (o *overlay) selfCrossings() (places []Point, worst Point, share float64) {
 	for i, r := range o.rings {
 		for _, v := range r.vertices {
 			if visitor[v] == i+1 && loopArea[v] > 0 {
-				places = append(places, o.points[v])
+				if _, listed := slices.BinarySearch(o.grazes, v); !listed {
+					places = append(places, o.points[v])
+				}
 				if loopArea[v] > largest {
 					worst, largest = o.points[v], loopArea[v]
 				}

@@ -157,7 +157,7 @@ func (m *mesher) refine(ctx context.Context, density float64) (*delaunay.Region,
 		err = region.Refine(ctx, delaunay.Criteria{
 			MinAngle: m.minAngle * degree, MaxEdge: min(m.maxEdge, m.loose/density),
 			MinSplit: m.minSplit, Resolution: m.resolution / 16, Unit: math.Sqrt(m.area),
-			Budget: min(200_000+3*int(m.estimate(density, m.maxEdge))+50*len(m.points), MaxNodes+MaxNodes/10-seeds),
+			Budget: min(200_000+3*int(m.estimate(density, m.maxEdge))+20*len(m.segments)+50*(len(m.points)-len(m.segments)), MaxNodes+MaxNodes/10-seeds),
 		})
 		var spent *delaunay.BudgetError
 		switch {
