@@ -8,6 +8,7 @@ import (
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/internal/estimate"
 	"github.com/spatialspline/ssrfit/internal/formula"
+	"github.com/spatialspline/ssrfit/internal/layout"
 )
 
 // The kinds of error, for errors.Is.
@@ -19,7 +20,7 @@ var (
 	// ErrValue marks a response or a weight that the model does not allow.
 	ErrValue = errors.New("impossible value")
 	// ErrOutside marks points or regions that are not in the domain.
-	ErrOutside = errors.New("outside the domain")
+	ErrOutside = layout.ErrOutside
 	// ErrCollinear marks a covariate that is constant, or a combination of others.
 	ErrCollinear = errors.New("collinear covariates")
 	// ErrTooFewRows marks data that leave no degrees of freedom for the error.

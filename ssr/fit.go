@@ -80,6 +80,10 @@ func (s *setting) fitPlaced(ctx context.Context, rows *sample, design *engine.De
 		return nil, err
 	}
 
+	if err := checkSizes(t, append(slices.Clone(m.names()), s.formula.Response(), "the offset", "the weight"), append(slices.Clone(data.W), data.Y, data.Offset, data.Weights)); err != nil {
+		return nil, err
+	}
+
 	result, err := estimate.Fit(ctx, s.system, data, spec)
 	if err != nil {
 		return nil, s.explain(err, t, data, m.names())
@@ -122,6 +126,16 @@ func (s *setting) response(rows *sample) ([]float64, error) {
 		}
 	}
 	return y, nil
+}
+
+// checkSizes refuses values whose sums of squares would overflow.
+func checkSizes(t *frame.Table, names []string, columns [][]float64) error {
+	for c, column := range columns {
+		if i := slices.IndexFunc(column, func(v float64) bool { return math.Abs(v) > 1e60 }); i >= 0 {
+			return tableErrorf(t, ErrValue, "%s is %g in %s, which is too large to fit; if it marks a missing value, give it as --na", names[c], column[i], t.Where(i))
+		}
+	}
+	return nil
 }
 
 // separatedParts returns the rows that bear on a part of the domain whose level

@@ -162,6 +162,7 @@ func (o Options) Check() error {
 		{!(o.Quantile >= 0 && o.Quantile < 1), fmt.Sprintf("--quantile must lie between 0 and 1, not %g", o.Quantile)},
 		{o.Family < Gaussian || o.Family > Gamma, fmt.Sprintf("there is no %v", o.Family)},
 		{o.Criterion < inference.Auto || o.Criterion > inference.REML, fmt.Sprintf("there is no %v", o.Criterion)},
+		{o.CRS.Kind < mesh.Unknown || o.CRS.Kind > mesh.LonLat, "--crs must be lonlat or planar"},
 		{o.Outside < OutsideError || o.Outside > OutsideSnap, "--outside must be error, drop or snap"},
 		{(o.X == "") != (o.Y == ""), "--coords needs two columns, as in --coords x,y"},
 		{o.X != "" && o.X == o.Y, "--coords names the same column twice"},

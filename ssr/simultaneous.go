@@ -37,23 +37,23 @@ func (m *Model) addSimultaneousBand(ctx context.Context, p *Predictions, level f
 // |error|/SE over the domain's nodes and its triangles' centroids.
 func (m *Model) simulateMaxima(ctx context.Context, seed uint64) ([]float64, error) {
 	l := m.layout
-	var rows rowStack
+	nodePlaces := [][2]float64{{0, 0}, {1, 0}, {0, 1}, {0.5, 0}, {0.5, 0.5}, {0, 0.5}} // Corners, then midpoints.
+	var places []mesh.Location
 	taken := make([]bool, l.Space.Len())
 	for t := range l.Space.Mesh().Triangles() {
 		centroid := mesh.Location{Triangle: int32(t), U: 1.0 / 3, V: 1.0 / 3}
 		if _, inside := l.Region.Locate(l.Space.Mesh().At(centroid)); !inside || !m.known(t) {
 			continue
 		}
-		nodes, values := l.Space.BasisTo(nil, centroid)
-		rows.push(nodes, values, 1)
-		for _, node := range nodes {
-			if !taken[node] {
+		places = append(places, centroid)
+		for k, node := range l.Space.TriangleNodes(t) {
+			if k < len(nodePlaces) && !taken[node] {
 				taken[node] = true
-				rows.push([]int32{node}, []float64{1}, 1)
+				places = append(places, mesh.Location{Triangle: int32(t), U: nodePlaces[k][0], V: nodePlaces[k][1]})
 			}
 		}
 	}
-	psi := rows.matrix(l.Space.Len())
+	psi := l.Space.Basis(len(places), func(i int) mesh.Location { return places[i] })
 	variances, _, err := m.posterior.Variances(ctx, psi, nil, false)
 	if err != nil {
 		return nil, err

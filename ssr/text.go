@@ -112,7 +112,7 @@ func (s Summary) statistics() string {
 	} else {
 		add("dispersion", s.Sigma*s.Sigma)
 	}
-	if s.Selection != nil && s.Selection.Name != "GCV" {
+	if s.Selection != nil && s.Selection.Name != "GCV" && s.Selection.Criterion != inference.REML {
 		add(s.Selection.Name, s.Score)
 	}
 	if !math.IsInf(s.ResidualDF, 1) {

@@ -152,7 +152,9 @@ func Fit(ctx context.Context, system *engine.System, data *Data, spec Spec) (*Re
 func (s *smoother) finish(ctx context.Context, r *Result) error {
 	solver := s.solver(0, 1)
 	s.solvers = nil // Let the other factors go.
-	fit, err := s.loss.minimise(ctx, solver, s.system, r.Lambda, s.nearest(r.Lambda))
+	// Beyond this the fit is its limit, and λ would only magnify rounding errors.
+	lambda := min(r.Lambda, 1e13*s.view().Scale)
+	fit, err := s.loss.minimise(ctx, solver, s.system, lambda, s.nearest(lambda))
 	if err != nil {
 		return err
 	}
@@ -163,7 +165,7 @@ func (s *smoother) finish(ctx context.Context, r *Result) error {
 	r.Beta, r.F, r.Eta = fit.Beta, fit.F, s.data.predictor(fit.Solution)
 	r.Deviance, r.NullDeviance, r.Degenerate = fit.deviance, s.loss.null(), fit.degenerate
 	if r.Selection != nil || s.spec.Matern != nil {
-		e, err := s.describe(ctx, fit, r.Lambda)
+		e, err := s.describe(ctx, fit, lambda)
 		if err != nil {
 			return err
 		}

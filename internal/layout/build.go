@@ -13,6 +13,9 @@ import (
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
+// ErrOutside marks places that are not in the domain.
+var ErrOutside = errors.New("outside the domain")
+
 // Spec says what to lay out. Positions are in the user's coordinates, and
 // lengths on the plane.
 type Spec struct {
@@ -122,7 +125,7 @@ func (l *Layout) project(spec *Spec, remarks *Remarks) error {
 		return nil
 	}
 	if data := Extent(spec.X, spec.Y); len(spec.X) > 0 && (data.Max.X < box.Min.X || data.Min.X > box.Max.X || data.Max.Y < box.Min.Y || data.Min.Y > box.Max.Y) {
-		return fmt.Errorf("the data and the boundary do not match: %s", gis.Mismatch(data, box))
+		return fmt.Errorf("the data are %w: %s", ErrOutside, gis.Mismatch(data, box))
 	}
 	return err
 }

@@ -1,0 +1,68 @@
+package ssr_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/spatialspline/ssrfit/boundary"
+	"github.com/spatialspline/ssrfit/datasets"
+	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/gis"
+	"github.com/spatialspline/ssrfit/ssr"
+)
+
+func Example() {
+	data, err := frame.ReadCSVFile("../datasets/meuse/meuse.csv")
+	if err != nil {
+		log.Fatal(err)
+	}
+	domain, err := gis.ReadDomain("../datasets/meuse/area.geojson")
+	if err != nil {
+		log.Fatal(err)
+	}
+	model, err := ssr.Fit(context.Background(), data, "log(zinc) ~ sqrt(dist)", ssr.Options{Domain: domain})
+	if err != nil {
+		log.Fatal(err)
+	}
+	c := model.Summary().Coefficients[0] // fmt.Println(model.Summary()) prints the whole table.
+	fmt.Printf("%s: %.1f ± %.2f\n", c.Name, c.Estimate, c.SE)
+	// Output: sqrt(dist): -2.7 ± 0.24
+}
+
+// Plain slices make a table. A point outside the domain gets NaN.
+func ExampleModel_Predict() {
+	ctx, problem := context.Background(), datasets.Horseshoe(2000, 1)
+	model, err := ssr.Fit(ctx, problem.Data, "z ~ w1 + w2", ssr.Options{Domain: problem.Domain})
+	if err != nil {
+		log.Fatal(err)
+	}
+	points, err := frame.New(frame.Numbers("x", []float64{2, 2, 2}), frame.Numbers("y", []float64{0.2, 0, -0.2}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	p, err := model.Predict(ctx, points, ssr.PredictOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.0f ± %.1f\n", p.Field, p.FieldSE)
+	// Output: [3 NaN -3] ± [0.1 NaN 0.1]
+}
+
+// Known values on the boundary, and the surface's mean.
+func ExampleModel_Integrate() {
+	ctx, problem := context.Background(), datasets.Square(20, 1)
+	model, err := ssr.Fit(ctx, problem.Data, "z ~ w1 + w2", ssr.Options{
+		Domain:     problem.Domain,
+		Conditions: []boundary.Condition{boundary.Dirichlet(problem.Surface)},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	integral, err := model.Integrate(ctx, nil, ssr.PredictOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("mean = %.2f ± %.2f\n", integral.Mean.Estimate, integral.Mean.SE) // The truth is 0.25.
+	// Output: mean = 0.27 ± 0.01
+}

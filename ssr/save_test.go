@@ -1,0 +1,202 @@
+package ssr_test
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/mesh"
+	"github.com/spatialspline/ssrfit/ssr"
+)
+
+var keep = flag.String("keep", "", "add models in the current format to this folder of testdata")
+
+// savedModels returns small models that use every part of the file format.
+func savedModels(t testing.TB) map[string]*ssr.Model {
+	rng := rand.New(rand.NewPCG(1, 9))
+	const n = 40
+	c := survey(rng, scatter(rng, domainOf(islands().Polygons[0]), n), 0.3)
+	c = c.with("count", func(i int) float64 { return math.Round(4 * math.Exp(c["z"][i])) })
+	regions, ids := tiles(4, 3)
+	data := c.table(labels("soil", n, soilOf), labels("id", n, func(i int) string { return ids[i%len(ids)] }))
+	return map[string]*ssr.Model{
+		"mixed":    fit(t, data, "z ~ w1 + soil + scale(w2)", ssr.Options{Domain: islands(), Nodes: 50, Order: 2, Conditions: mixed(), Intercept: true, Weights: "d"}),
+		"areal":    fit(t, data, "count ~ w1 + offset(log(d))", ssr.Options{Domain: islands(), Nodes: 150, Family: ssr.Poisson, Regions: regions, RegionID: "id", Lambda: 0.01}),
+		"matern":   fit(t, data, "z ~ w1", ssr.Options{Domain: islands(), Nodes: 40, Order: 2, Matern: true, Range: 60, Extend: 20, CRS: mesh.CRS{Kind: mesh.LonLat, EPSG: 4326}}),
+		"quantile": fit(t, data, "z ~ 1", ssr.Options{Nodes: 40, Quantile: 0.7}),
+	}
+}
+
+func soilOf(i int) string { return []string{"clay", "peat", "sand"}[i%3] }
+
+// answers returns all that a model says, as text and as numbers.
+func answers(t testing.TB, m *ssr.Model) (text string, values []float64) {
+	at := columns{"x": {0.2, 0.8, 1.5, 0.5, 3}, "y": {0.3, 0.6, 0.3, 0.5, 3}, "w1": {1, -1, 0, 0, 0}, "w2": {2, 4, 3, 3, 3}, "d": {1, 2, 1, 1, 1}}
+	for _, bands := range []inference.Bands{inference.Bayesian, inference.Frequentist} {
+		p := must(m.Predict(t.Context(), at.table(labels("soil", 5, soilOf)), ssr.PredictOptions{Bands: bands}))
+		for _, column := range p.Columns() {
+			values = append(values, column.Values...)
+		}
+		integral := must(m.Integrate(t.Context(), nil, ssr.PredictOptions{Bands: bands}))
+		values = append(values, integral.Area, integral.Total.Estimate, integral.Total.SE)
+	}
+	o, s := m.Observations(), m.Summary()
+	values = append(values, float64(o.Row[3]), o.X[3], o.Y[3], o.Observed[3], o.Fitted[3], o.Residual[3], o.Standardised[3], o.Leverage[3], m.Domain().Area())
+	values = append(values, float64(s.N), float64(s.Nodes), s.Lambda, s.EDF, s.Sigma, s.GCV, s.R2, s.Deviance, s.Range, s.FieldSD, s.Score)
+	text = fmt.Sprint(s.Formula, s.Family, s.Warnings, s.Notes, m.Mesh().CRS, len(m.EdgeStretches()))
+	for _, c := range s.Coefficients {
+		text, values = text+" "+c.Name, append(values, c.Estimate, c.SE, c.P, c.Lower)
+	}
+	for _, test := range s.Tests {
+		text, values = text+" "+test.Name, append(values, test.F)
+	}
+	for _, stretch := range s.Boundary {
+		text, values = text+" "+stretch.Condition, append(values, stretch.Length)
+	}
+	return text, values
+}
+
+func TestReloadedModelAnswersExactlyAsTheFittedOne(t *testing.T) {
+	for name, model := range savedModels(t) {
+		path := filepath.Join(t.TempDir(), name)
+		must(0, model.Save(path))
+		loaded := must(ssr.Load(path))
+		want := fmt.Sprint(answers(t, model))
+		var users sync.WaitGroup
+		for range 3 {
+			users.Go(func() {
+				if got := fmt.Sprint(answers(t, loaded)); got != want {
+					t.Errorf("%s: reloaded, it answers\n%s\nand not\n%s", name, got, want)
+				}
+			})
+		}
+		users.Wait()
+		var again bytes.Buffer
+		if must(0, loaded.Write(&again)); !bytes.Equal(again.Bytes(), must(os.ReadFile(path))) {
+			t.Errorf("%s: saving the reloaded model gives another file", name)
+		}
+		if *keep != "" {
+			text, values := answers(t, model)
+			kept := filepath.Join("testdata", *keep, name)
+			must(0, errors.Join(os.MkdirAll(filepath.Dir(kept), 0o777), model.Save(kept+".ssr"),
+				os.WriteFile(kept+".txt", fmt.Appendf(nil, "%s\n%s\n", text, strings.Trim(fmt.Sprint(values), "[]")), 0o666)))
+		}
+	}
+}
+
+// The files under testdata are a promise: never rewrite or remove them.
+func TestModelsOfEveryVersionOpen(t *testing.T) {
+	paths := must(filepath.Glob("testdata/v*/*.ssr"))
+	if len(paths) == 0 {
+		t.Fatal("there are no saved models")
+	}
+	for _, path := range paths {
+		text, values := answers(t, must(ssr.Load(path)))
+		wantText, rest, _ := strings.Cut(string(must(os.ReadFile(strings.TrimSuffix(path, ".ssr")+".txt"))), "\n")
+		if text != wantText || len(values) != len(strings.Fields(rest)) {
+			t.Fatalf("%s says %q and %d values, want %q and %d", path, text, len(values), wantText, len(strings.Fields(rest)))
+		}
+		for i, field := range strings.Fields(rest) {
+			var want float64
+			must(fmt.Sscan(field, &want))
+			if !(math.Abs(values[i]-want) <= 1e-7*math.Abs(want)) && !(math.IsNaN(want) && math.IsNaN(values[i])) {
+				t.Errorf("%s: value %d is %g, want %g", path, i, values[i], want)
+			}
+		}
+	}
+}
+
+func TestDamagedModelsAreRefusedByName(t *testing.T) {
+	file := must(os.ReadFile("testdata/v1/mixed.ssr"))
+	refused := func(data []byte, cause string) {
+		t.Helper()
+		_, err := ssr.Read(bytes.NewReader(data), "lake.ssr")
+		if !errors.Is(err, ssr.ErrModelFile) || !strings.Contains(err.Error(), "lake.ssr") || !strings.Contains(err.Error(), cause) {
+			t.Fatalf("error = %v, want one that names the file and says %q", err, cause)
+		}
+	}
+	altered := func(at int, by byte) []byte {
+		data := bytes.Clone(file)
+		data[at] ^= by
+		return data
+	}
+	refused(nil, "empty")
+	refused([]byte("x,y,z\n1,2,3\n"), "does not start")
+	refused(altered(12, 3), "version 2, is newer")
+	refused(append(bytes.Clone(file), 0), "altered")
+	for at := 1; at < len(file); at += 1 + at/10 {
+		refused(file[:at], "truncated")
+		refused(altered(at, 1), "")
+	}
+	refused(altered(len(file)/2, 1), "altered")
+	refused(altered(len(file)-1, 1), "altered")
+}
+
+func TestPredictionNamesUnseenLevelsAndLeavesGapsEmpty(t *testing.T) {
+	model := must(ssr.Load("testdata/v1/mixed.ssr"))
+	at := columns{"x": {0.2, 0.5, math.NaN(), 0.2}, "y": {0.2, 0.5, 0.2, 0.2}, "w1": {1, 1, 1, math.NaN()}, "w2": {1, 1, 1, 1}}
+	_, err := model.Predict(t.Context(), at.table(frame.Text("soil", []string{"clay", "loam", "clay", "clay"})), ssr.PredictOptions{})
+	if !errors.Is(err, ssr.ErrUnseenLevel) || !strings.Contains(err.Error(), "loam") {
+		t.Errorf("error = %v, want one that names the level", err)
+	}
+	p := must(model.Predict(t.Context(), at.table(labels("soil", 4, soilOf)), ssr.PredictOptions{}))
+	for _, column := range p.Columns() {
+		for i, v := range column.Values {
+			if empty := i == 1 || i == 2 || i == 3 && !strings.HasPrefix(column.Name, "field"); math.IsNaN(v) != empty {
+				t.Errorf("%s[%d] = %g", column.Name, i, v)
+			}
+		}
+	}
+	if p = must(model.Predict(t.Context(), at.table(), ssr.PredictOptions{})); p.Fit != nil || p.Outside != 1 || !mentions(p.Notes, "soil") {
+		t.Errorf("without soil: fit = %v, %d outside, notes %q", p.Fit, p.Outside, p.Notes)
+	}
+}
+
+// FuzzRead mends the length and the checksum, to reach the checks behind them.
+func FuzzRead(f *testing.F) {
+	var files [][]byte
+	for k, path := range must(filepath.Glob("testdata/v*/*.ssr")) {
+		files = append(files, must(os.ReadFile(path)))
+		f.Add(uint8(k), uint32(0), uint8(0), []byte{})
+	}
+	f.Fuzz(func(t *testing.T, file uint8, at uint32, remove uint8, insert []byte) {
+		const headerSize = 24
+		data := files[int(file)%len(files)]
+		data = data[:len(data)-sha256.Size]
+		from := headerSize + int(at)%(len(data)-headerSize)
+		if remove%2 == 0 {
+			remove = uint8(len(insert)) // Keep the arrays in step.
+		}
+		data = bytes.Join([][]byte{data[:from], insert, data[min(from+int(remove), len(data)):]}, nil)
+		binary.LittleEndian.PutUint64(data[headerSize-8:], uint64(len(data)+sha256.Size))
+		sum := sha256.Sum256(data)
+		model, err := ssr.Read(bytes.NewReader(append(data, sum[:]...)), "fuzz")
+		if err != nil {
+			if !errors.Is(err, ssr.ErrModelFile) {
+				t.Fatalf("error of the wrong kind: %v", err)
+			}
+			return
+		}
+		// Damaged numbers may make any of these fail, but none may panic or hang.
+		if _, err := json.Marshal(model.Summary()); err != nil || model.Summary().String() == "" {
+			t.Fatalf("the summary cannot be printed: %v", err)
+		}
+		points := columns{"x": {0.2}, "y": {0.3}, "w1": {1}, "w2": {2}, "d": {1}}.table(labels("soil", 1, soilOf))
+		_, _ = model.Predict(t.Context(), points, ssr.PredictOptions{Bands: inference.Frequentist})
+		_, _ = model.Integrate(t.Context(), nil, ssr.PredictOptions{})
+		model.Domain()
+	})
+}
