@@ -100,7 +100,8 @@ func (f *fit) addCoefficients(_ context.Context, p *page) error {
 	if all := len(f.summary.Coefficients); len(rows) < all {
 		caption += fmt.Sprintf(" The plots show %s of the %s coefficients.", figure.Count(len(rows)), figure.Count(all))
 	}
-	for part := range slices.Chunk(rows, rowsPerFigure) {
+	parts := max(1, (len(rows)+rowsPerFigure-1)/rowsPerFigure)
+	for part := range slices.Chunk(rows, max(1, (len(rows)+parts-1)/parts)) {
 		p.draw(figure.Intervals(pageWidth, "Estimate", part), fmt.Sprint("intervals", len(s.Figures)), "The coefficients’ intervals", caption)
 	}
 	return nil

@@ -75,8 +75,12 @@
     });
     readout.hidden = Number.isNaN(values[0]);
     if (readout.hidden) return;
-    readout.textContent = position(across, down)
-      .concat(grid.bands.map((band, k) => band.name + ": " + format(values[k], band.decimals))).join("\n");
+    const lines = grid.bands.map((band, k) => {
+      // A small standard error gets three digits, as far as the data hold them.
+      const wanted = k > 0 && values[k] > 0 ? 2 - Math.floor(Math.log10(values[k])) : -Infinity;
+      return band.name + ": " + format(values[k], Math.min(Math.max(band.decimals, wanted), band.decimals + 1));
+    });
+    readout.textContent = position(across, down).concat(lines).join("\n");
     const beside = (at, size, room) => Math.max(0, at + 14 + size > room ? at - 14 - size : at + 14) + "px";
     readout.style.left = beside(event.clientX, readout.offsetWidth, document.documentElement.clientWidth);
     readout.style.top = beside(event.clientY, readout.offsetHeight, document.documentElement.clientHeight);

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -41,7 +42,8 @@ func WriteMap(ctx context.Context, path string, m *ssr.Model, r *gis.Raster, o O
 	picture := f.fieldMap(s)
 	remark := picture.Remark
 	if s.se != nil {
-		picture = join(picture, f.errorMap(s))
+		se := f.errorMap(s)
+		picture, remark = join(picture, se), cmp.Or(remark, se.Remark)
 	}
 	return writePicture(ctx, path, picture.Captioned(f.options.Title, remark), "Map of "+f.options.Title)
 }

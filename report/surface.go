@@ -125,9 +125,9 @@ func resample(r *gis.Raster, p *ssr.Predictions, lonLat bool) error {
 func finite(v float64) bool { return !math.IsNaN(v - v) }
 
 func (f *fit) fieldMap(s *surface) *figure.Figure {
-	return s.field.Map("Surface", f.fieldLabel(), figure.Values)
+	return s.field.Map("Surface", f.fieldLabel())
 }
 
 func (f *fit) errorMap(s *surface) *figure.Figure {
-	return s.se.Map("Standard error", f.bandsName()+" standard error"+f.onLinkScale(), figure.Uncertainty)
+	return s.se.ErrorMap("Standard error", f.bandsName()+" standard error of the surface")
 }

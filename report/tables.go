@@ -60,7 +60,7 @@ func toError(v float64, c inference.Coefficient) string {
 	if !finite(v) || !(c.SE > 1e-7*math.Abs(c.Estimate)) || !finite(c.SE) {
 		return figure.Significant(v, 6)
 	}
-	return figure.Number(v, c.SE/100)
+	return figure.Rounded(v, c.SE/100)
 }
 
 func testStatistic(v float64) string {

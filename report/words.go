@@ -39,13 +39,6 @@ func (f *fit) link() string {
 	return ""
 }
 
-func (f *fit) onLinkScale() string {
-	if f.link() == "" {
-		return ""
-	}
-	return ", on the " + f.link() + " scale"
-}
-
 func (f *fit) bandsName() string {
 	if f.options.Bands == inference.Frequentist {
 		return "Frequentist"
@@ -85,7 +78,10 @@ func (f *fit) fieldLabel() string {
 	if f.summary.Quantile != 0 {
 		label += fmt.Sprintf(", %g quantile", f.summary.Quantile)
 	}
-	return label + f.onLinkScale()
+	if f.link() != "" {
+		label += ", on the " + f.link() + " scale"
+	}
+	return label
 }
 
 // description returns the model in words, as paragraphs.
@@ -175,9 +171,14 @@ func (f *fit) surfaceInWords(s *surface) string {
 	case s.se == nil:
 		return text + ". There is no map of its uncertainty, because " + f.whyNoErrors() + "."
 	case f.options.Bands == inference.Frequentist:
-		return text + ". Its standard errors are frequentist: they measure the variance of the estimate, and leave out the bias of smoothing."
+		text += ". Its standard errors are frequentist: they measure the variance of the estimate, and leave out the bias of smoothing."
+	default:
+		text += ". Its standard errors are Bayesian: they allow for the bias of smoothing, on average over the domain."
 	}
-	return text + ". Its standard errors are Bayesian: they allow for the bias of smoothing, on average over the domain."
+	if len(f.summary.Coefficients) > 0 {
+		text += " They include the doubt over how the level divides between the surface and the other terms, so predictions can be more precise."
+	}
+	return text
 }
 
 func (f *fit) meshInWords() string {

@@ -56,6 +56,7 @@ func (a axes) draw(p pen, pageWidth float64) {
 	}
 	a.x.configure(&plt.X, width(a.frame))
 	a.y.configure(&plt.Y, max(height(a.frame), 60))
+	plt.X.Tick.Label.YAlign -= 0.2 // Clear of the ticks.
 
 	// A plot takes its frame from its outer size. Maps need the reverse.
 	want := rectangle(a.frame)

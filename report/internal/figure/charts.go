@@ -20,7 +20,7 @@ type Chart struct {
 // layout marks two axes, and places their frame.
 func (c Chart) layout(x, y axis) axes {
 	h := c.Height - axisRoom - titleRoom
-	if y.ticks = linearTicks(y.low, y.high, h); y.log {
+	if y.ticks = linearTicks(y.low, y.high, 1.5*h); y.log { // Stacked labels need less room.
 		y.ticks = logTicks(y.low, y.high, h, 14)
 	}
 	left := axisRoom + max(widest(y.ticks)-4, 10)
@@ -123,9 +123,17 @@ func (c Chart) Curve(curve []mesh.Point, chosen mesh.Point, label string, ratio 
 	b := mesh.Bounds(append(slices.Clone(curve), chosen))
 	top := max(b.Min.Y+6*(typicalScore(curve)-b.Min.Y), 2*chosen.Y-b.Min.Y)
 	log := ratio && b.Min.Y > 0 && min(top, b.Max.Y) > 10*b.Min.Y
-	cut := !log && b.Max.Y > top && top > b.Min.Y
+	cut := !log && top > b.Min.Y && b.Max.Y-b.Min.Y > 2*(top-b.Min.Y)
 	if cut {
-		b.Max.Y = top
+		// Keep what can be seen, and the next point on each side.
+		seen := func(q mesh.Point) bool { return q.Y <= top }
+		for len(curve) > 2 && !seen(curve[0]) && !seen(curve[1]) {
+			curve = curve[1:]
+		}
+		for n := len(curve); n > 2 && !seen(curve[n-1]) && !seen(curve[n-2]); n-- {
+			curve = curve[:n-1]
+		}
+		b.Min.X, b.Max = min(chosen.X, curve[0].X), xy(max(chosen.X, curve[len(curve)-1].X), top)
 	}
 	a := c.layout(padded(b.Min.X, b.Max.X, true, c.XLabel), padded(b.Min.Y, b.Max.Y, log, c.YLabel))
 	line := make([]mesh.Point, len(curve))

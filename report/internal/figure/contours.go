@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/plot"
+
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/internal/plane"
 	"github.com/spatialspline/ssrfit/mesh"
@@ -11,10 +13,10 @@ import (
 
 // contours are a field's level lines on the page, broken for their labels.
 type contours struct {
-	levels  []float64
+	levels  []plot.Tick
 	lines   [][][]mesh.Point // For each level.
 	labels  []contourLabel
-	crowded bool // Even a few levels would have hidden the colours.
+	crowded bool // Some levels would have hidden the colours, and are left out.
 }
 
 type contourLabel struct {
@@ -22,33 +24,54 @@ type contourLabel struct {
 	level, angle, radius float64
 }
 
-const contourTextSize = 6.5
+const (
+	contourTextSize = 6.5
+	labelsPerLevel  = 3
+	leastVertices   = 8 // A shorter line is a speck.
+)
 
 // contours traces about ten round levels, or fewer if the field is rough.
-func (f *Field) contours() contours {
+func (f *Field) contours(s scale) contours {
+	var c contours
 	if f.Low == f.High || f.cells.Narrow {
-		return contours{}
-	}
-	const leastSpacing = 3.5 // The mean distance between lines, in points.
-	grid, spread := f.cells.grid, f.High-f.Low
-	// By the coarea formula, lines a step apart have a length of about ∫|∇f|/step.
-	step := roundStep(max(spread/14, leastSpacing*f.meanSlope()))
-	if step > spread/2 {
-		return contours{crowded: true}
-	}
-	// A level at the very end of the range would only trace the boundary.
-	c := contours{levels: multiples(f.Low+spread/100, f.High-spread/100, step)}
-	if len(c.levels) == 0 {
 		return c
 	}
-	for _, contour := range gis.Contours(&gis.Raster{Grid: grid, Bands: []gis.Band{{Name: "field", Values: f.Values}}}, c.levels) {
-		var lines [][]mesh.Point
-		for _, line := range contour.Lines {
-			if len(line) > 8 {
-				lines = append(lines, c.label(f.cells, line, contour.Level, Number(contour.Level, step))...)
+	if s.log {
+		c.levels = logTicks(1.02*s.low, 0.98*s.high, 200, 20)
+	} else {
+		// By the coarea formula, lines a step apart in value are on average
+		// step/|∇f| apart on the page.
+		const leastSpacing = 3.5
+		spread := f.High - f.Low
+		step := roundStep(max(spread/14, leastSpacing*f.meanSlope()))
+		if step > spread/2 {
+			return contours{crowded: true}
+		}
+		// A level at the very end of the range would only trace the boundary.
+		c.levels = ticksEvery(f.Low+spread/100, f.High-spread/100, step)
+	}
+	raster := &gis.Raster{Grid: f.cells.grid, Bands: []gis.Band{{Name: "field", Values: f.Values}}}
+	for _, level := range c.levels {
+		lines := gis.Contours(raster, []float64{level.Value})[0].Lines
+		slices.SortStableFunc(lines, func(a, b []mesh.Point) int { return len(b) - len(a) })
+		vertices := 0
+		for _, line := range lines {
+			vertices += len(line)
+		}
+		// A level that the field hovers about traces its ripples, and not its shape.
+		if len(lines) > 30 && float64(vertices) > float64(len(f.cells.index))*f.cells.grid.Step/5 {
+			lines, c.crowded = nil, true
+		}
+		var kept [][]mesh.Point
+		enough := len(c.labels) + labelsPerLevel
+		for _, line := range lines {
+			if len(c.labels) < enough && len(line) > leastVertices {
+				kept = append(kept, c.label(f.cells, line, level.Value, level.Label)...)
+			} else if len(line) > leastVertices {
+				kept = append(kept, line)
 			}
 		}
-		c.lines = append(c.lines, lines)
+		c.lines = append(c.lines, kept)
 	}
 	c.lines = thin(c.lines...)
 	return c
@@ -71,10 +94,9 @@ func (f *Field) meanSlope() float64 {
 // one is well inside the domain and clear of other labels. It returns what is
 // left of the line.
 func (c *contours) label(cells *Cells, line []mesh.Point, level float64, text string) [][]mesh.Point {
-	const maxLabels = 40
 	radius := style{size: contourTextSize}.width(text)/2 + 1.5
 	reach := int(1.25 * radius / cells.grid.Step) // Vertices are about 0.8 cells apart.
-	if len(c.labels) == maxLabels || len(line) < 6*reach {
+	if len(line) < 6*reach {
 		return [][]mesh.Point{line}
 	}
 	for try := range 15 {
@@ -108,7 +130,7 @@ func (c *Cells) holds(a, b mesh.Point, distance float64) bool {
 
 func (c contours) draw(p pen, s scale) {
 	for i, lines := range c.lines {
-		p.stroke(translucent(s.contrast(c.levels[i]), 0.5), 0.4, lines...)
+		p.stroke(translucent(s.contrast(c.levels[i].Value), 0.5), 0.4, lines...)
 	}
 	for _, l := range c.labels {
 		p.Push()

@@ -33,7 +33,7 @@ func (v *View) Signed(title, label string, x, y, values []float64) *Figure {
 	// The largest go on top. The scale ignores the last hundredth of them, so
 	// that an outlier does not bleach the rest.
 	slices.SortStableFunc(clusters, func(a, b cluster) int { return cmp.Compare(math.Abs(a.value), math.Abs(b.value)) })
-	s := scale{colours: diverging()}
+	s := scale{colours: diverging(), flat: shades / 2}
 	if n := len(clusters); n > 0 {
 		largest := math.Abs(clusters[n-1].value)
 		if s.high = cmp.Or(math.Abs(clusters[n-1-n/100].value), largest); s.high < largest {
@@ -66,13 +66,23 @@ func (v *View) Signed(title, label string, x, y, values []float64) *Figure {
 			return
 		}
 		p.stroke(ink, 0.6, v.outline...)
-		radius := min(3.2, max(1.3, 0.3*v.spacing(len(clusters))))
+		radius := min(3.2, max(1.3, 0.35*crowding(clusters)))
 		for _, c := range clusters {
 			p.discs([]mesh.Point{c.at}, radius, s.colours[s.index(c.value)], muted)
 		}
 	}, func(p pen) { s.bar(p, centre(v.axes.frame).X, v.pageWidth, label, nil) })
 	f.Remark = remark
 	return f
+}
+
+// crowding returns the usual distance between clusters, where there are any.
+func crowding(clusters []cluster) float64 {
+	const side = 16
+	occupied := map[[2]int]bool{}
+	for _, c := range clusters {
+		occupied[cellOf(c.at, side)] = true
+	}
+	return side * math.Sqrt(float64(len(occupied)+1)/float64(len(clusters)+1))
 }
 
 func lowerFirst(text string) string {

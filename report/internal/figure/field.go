@@ -155,9 +155,28 @@ func (f *Field) spread() {
 
 // Map draws the field with its contours, clipped to the domain, over a colour
 // bar with the given label.
-func (f *Field) Map(title, label string, palette Palette) *Figure {
-	v, s := f.cells.view, scale{f.Low, f.High, palette()}
-	contours := f.contours()
+func (f *Field) Map(title, label string) *Figure {
+	return f.draw(title, label, scale{axis{low: f.Low, high: f.High}, viridis(), shades / 2})
+}
+
+// ErrorMap is Map for a standard error. Its colours are logarithmic if large
+// values far from the data would otherwise leave one colour for all the rest.
+func (f *Field) ErrorMap(title, label string) *Figure {
+	s := scale{axis{low: f.Low, high: f.High}, magma(), 0}
+	var some []float64
+	for i := 0; i < len(f.cells.index); i += 1 + len(f.cells.index)/2000 {
+		if v := f.Values[f.cells.index[i]]; v > 0 {
+			some = append(some, v)
+		}
+	}
+	if slices.Sort(some); len(some) > 0 && f.High > 12*some[len(some)/3] {
+		s.low, s.log = max(f.Low, some[len(some)/3]/20), true
+	}
+	return f.draw(title, label, s)
+}
+
+func (f *Field) draw(title, label string, s scale) *Figure {
+	v, contours := f.cells.view, f.contours(s)
 	paint := func(p pen) { p.DrawImage(rectangle(f.cells.box()), s.image(f.Values, f.cells.grid.Cols)) }
 	out := v.figure(title, func(p pen) {
 		if f.cells.Narrow {
@@ -174,7 +193,7 @@ func (f *Field) Map(title, label string, palette Palette) *Figure {
 	if f.cells.Narrow {
 		out.Remark = "The domain is too narrow to see at this scale, and is drawn wider than it is."
 	} else if contours.crowded {
-		out.Remark = "The surface is too rough for contours at this scale."
+		out.Remark = "Contours that would crowd the map are left out."
 	}
 	return out
 }

@@ -171,8 +171,6 @@ func degrees(angle, step float64, negative, positive string) string {
 // label draws the labels that stand inside the frame.
 func (g graticule) label(p pen) {
 	for _, n := range g.inside {
-		w := tickStyle.width(n.text) + 2
-		p.fill(translucent(rgb(0xffffff), 0.8), border(box(n.at.X-w/2, n.at.Y-4, w, 8)))
-		p.text(tickStyle, n.at, centred, n.text)
+		p.tag(n.at, centred, n.text)
 	}
 }

@@ -52,8 +52,8 @@ func Intervals(pageWidth float64, label string, rows []Interval) *Figure {
 				p.discs([]mesh.Point{xy(estimate, y)}, 1.5, color.White, nil)
 			}
 			if !shared {
-				p.text(tickStyle, xy(lower-5, y), flushRight, limit(r.Lower, r))
-				p.text(tickStyle, xy(upper+5, y), flushLeft, limit(r.Upper, r))
+				p.tag(xy(lower-5, y), flushRight, limit(r.Lower, r))
+				p.tag(xy(upper+5, y), flushLeft, limit(r.Upper, r))
 			}
 		}
 		a.draw(p, pageWidth)

@@ -60,7 +60,7 @@ func (v *View) Mesh(m MeshMap) *Figure {
 			p.stroke(ink, 0.8, v.outline...)
 		}
 		for k, lines := range thin(v.stretches(m)...) {
-			thickness := 2.0
+			thickness := 1.6
 			if m.Strokes[k] == Plain {
 				thickness = 0.8
 			}

@@ -14,24 +14,21 @@ import (
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
-// Palette is a perceptually uniform run of colours.
-type Palette func() color.Palette
-
 // shades is the length of a palette. It leaves an image one index for no colour.
 const shades = 255
 
-// The palettes. The first two pass through colours of viridis and of magma (van
-// der Walt and Smith, 2015) with CIELAB lightness linear in the value.
+// The palettes are perceptually uniform. The first two pass through colours of
+// Matplotlib's of the same names, with CIELAB lightness linear in the value.
 var (
-	Values Palette = sync.OnceValue(func() color.Palette {
+	viridis = sync.OnceValue(func() color.Palette {
 		return byLightness(0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30, 0xfde725)
 	})
-	Uncertainty Palette = sync.OnceValue(func() color.Palette {
+	magma = sync.OnceValue(func() color.Palette {
 		p := byLightness(0x1d1147, 0x51127c, 0x832681, 0xb73779, 0xe75263, 0xfc8961, 0xfec488, 0xfcfdbf)
-		slices.Reverse(p)
+		slices.Reverse(p) // Darker is less certain.
 		return p
 	})
-	diverging Palette = sync.OnceValue(func() color.Palette { return tabulate(moreland.SmoothBlueRed()) })
+	diverging = sync.OnceValue(func() color.Palette { return tabulate(moreland.SmoothBlueRed()) })
 )
 
 func byLightness(darkToLight ...uint32) color.Palette {
@@ -64,15 +61,16 @@ func tabulate(m palette.ColorMap) color.Palette {
 
 // A scale colours the values from low to high, which may be equal.
 type scale struct {
-	low, high float64
-	colours   color.Palette
+	axis
+	colours color.Palette
+	flat    uint8 // The colour if they are.
 }
 
 func (s scale) index(v float64) uint8 {
 	if s.low == s.high {
-		return shades / 2
+		return s.flat
 	}
-	return uint8(min(max((v-s.low)/(s.high-s.low)*shades, 0), shades-1))
+	return uint8(min(max(s.share(max(v, s.low))*shades, 0), shades-1))
 }
 
 // contrast returns a colour that can be read on that of v.
@@ -98,20 +96,32 @@ func (s scale) image(values []float64, cols int) image.Image {
 const barRoom = 40
 
 // bar draws the scale along the foot of a page, with a line at each level.
-func (s scale) bar(p pen, middle, pageWidth float64, label string, levels []float64) {
+func (s scale) bar(p pen, middle, pageWidth float64, label string, levels []plot.Tick) {
 	length := min(280, 2*(pageWidth-middle-rightRoom))
-	a := axes{frame: box(middle-length/2, axisRoom-1, length, 8), x: axis{low: s.low, high: s.high}, y: axis{high: 1}}
-	ramp := make([]float64, shades)
-	for i := range ramp {
-		ramp[i] = s.low + (float64(i)+0.5)/shades*(s.high-s.low)
+	a := axes{frame: box(middle-length/2, axisRoom-1, length, 8), x: s.axis, y: axis{high: 1}}
+	ramp := image.NewPaletted(image.Rect(0, 0, shades, 1), s.colours)
+	for i := range ramp.Pix {
+		if ramp.Pix[i] = uint8(i); s.low == s.high {
+			ramp.Pix[i] = s.index(s.low)
+		}
 	}
-	p.DrawImage(rectangle(a.frame), s.image(ramp, shades))
+	p.DrawImage(rectangle(a.frame), ramp)
 	for _, level := range levels {
-		p.stroke(translucent(s.contrast(level), 0.7), 0.4, []mesh.Point{a.at(level, 0), a.at(level, 1)})
+		p.stroke(translucent(s.contrast(level.Value), 0.7), 0.4, []mesh.Point{a.at(level.Value, 0), a.at(level.Value, 1)})
 	}
-	if s.low == s.high {
+	switch {
+	case s.low == s.high:
 		a.x = axis{low: -1, high: 1, ticks: []plot.Tick{{Label: Significant(s.low, 6) + " everywhere"}}}
-	} else {
+	case s.log:
+		a.x.ticks = logTicks(s.low, s.high, length, 20)
+	case len(levels) > 2:
+		// The bar is the contours' key, so it names them, or every few of them.
+		step := levels[1].Value - levels[0].Value
+		every := math.Ceil((widest(levels) + 7) / (length * step / (s.high - s.low)))
+		a.x.ticks = slices.DeleteFunc(ticksEvery(s.low, s.high, roundStep(0.99*step)), func(t plot.Tick) bool {
+			return math.Mod(math.Round(t.Value/step), every) != 0
+		})
+	default:
 		a.x.ticks = wideTicks(s.low, s.high, length)
 	}
 	a.draw(p, pageWidth)

@@ -73,3 +73,10 @@ func (p pen) text(s style, anchor mesh.Point, align float64, text string) {
 		p.FillString(s.face(), point(xy(anchor.X-align*s.width(text), anchor.Y-0.35*s.size)), text)
 	}
 }
+
+// tag draws small text on a pale patch, so that it can be read over lines.
+func (p pen) tag(anchor mesh.Point, align float64, text string) {
+	w := tickStyle.width(text)
+	p.fill(translucent(rgb(0xffffff), 0.85), border(box(anchor.X-align*w-1, anchor.Y-4, w+2, 8)))
+	p.text(tickStyle, anchor, align, text)
+}

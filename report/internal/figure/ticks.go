@@ -56,6 +56,15 @@ func Number(v, step float64) string {
 	return whole
 }
 
+// Rounded is Number for a value that is no multiple of step. It shows no more
+// than two digits that mean nothing.
+func Rounded(v, step float64) string {
+	if step < 1000 {
+		return Number(v, step)
+	}
+	return Scientific(v, int(math.Floor(math.Log10(max(math.Abs(v), step)))-math.Floor(math.Log10(step)))+1)
+}
+
 // Scientific writes v to some significant digits, as in 1.25e−7.
 func Scientific(v float64, digits int) string {
 	if v == 0 {
@@ -78,7 +87,7 @@ func Significant(v float64, digits int) string {
 	case v == 0:
 		return "0"
 	}
-	text := Number(v, math.Pow(10, math.Floor(math.Log10(math.Abs(v)))+1-float64(digits)))
+	text := Rounded(v, math.Pow(10, math.Floor(math.Log10(math.Abs(v)))+1-float64(digits)))
 	mantissa, exponent, found := strings.Cut(text, "e")
 	if strings.Contains(mantissa, ".") {
 		mantissa = strings.TrimSuffix(strings.TrimRight(mantissa, "0"), ".")
@@ -130,8 +139,8 @@ func logTicks(low, high, length, gap float64) []plot.Tick {
 			if v < low || v > high {
 				continue
 			}
-			label := Significant(v, 1)
-			if low < 1e-5 || high > 1e6 {
+			label := Number(v, v)
+			if power < -3 || power > 4 {
 				label = Scientific(v, 1)
 			}
 			ticks = append(ticks, plot.Tick{Value: v, Label: label})

@@ -147,9 +147,9 @@ func (v *View) figure(title string, content, bar func(pen)) *Figure {
 // scaleBar draws a length in km above the frame, and returns the width it takes.
 func (v *View) scaleBar(p pen) float64 {
 	km := roundStep(16 / v.zoom)
-	label := Significant(km, 1) + " km"
+	label := Number(km, km) + " km"
 	if km < 1 {
-		label = Significant(1000*km, 1) + " m"
+		label = Number(1000*km, 1000*km) + " m"
 	}
 	right, y := v.axes.frame.Max.X, v.axes.frame.Max.Y+titleRoom/2
 	left := right - km*v.zoom

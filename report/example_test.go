@@ -1,0 +1,36 @@
+package report_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"regexp"
+	"strings"
+
+	"github.com/spatialspline/ssrfit/datasets"
+	"github.com/spatialspline/ssrfit/report"
+	"github.com/spatialspline/ssrfit/ssr"
+)
+
+func Example() {
+	ctx, problem := context.Background(), datasets.Horseshoe(200, 1)
+	model, err := ssr.Fit(ctx, problem.Data, "z ~ w1 + w2", ssr.Options{Domain: problem.Domain})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// WriteHTML would write a file instead.
+	var page strings.Builder
+	if err := report.HTML(ctx, &page, model, report.Options{Title: "The horseshoe"}); err != nil {
+		log.Fatal(err)
+	}
+	for _, heading := range regexp.MustCompile(`<h\d>(.*?)</h`).FindAllStringSubmatch(page.String(), 6) {
+		fmt.Println(heading[1])
+	}
+	// Output:
+	// The horseshoe
+	// Coefficients
+	// Surface
+	// Mesh and boundary
+	// Smoothing
+	// Residuals
+}
