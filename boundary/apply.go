@@ -65,7 +65,7 @@ func Apply(s *fem.Space, p *gis.Projection, diffusion func(mesh.Point) fem.Tenso
 		if err := b.add(k, c, edges); err != nil {
 			var bad *fem.CoefficientError
 			if errors.As(err, &bad) {
-				bad.At = b.seenBy(c).user(bad.At)
+				bad.At = b.user(bad.At)
 			}
 			return nil, c.blame(err)
 		}
@@ -125,7 +125,7 @@ func (b *builder) noEdge(c Condition) error {
 			}
 		}
 	}
-	return fmt.Errorf("%w, which spans %v: %s", ErrNoEdge, b.seenBy(c).extent(), advice)
+	return fmt.Errorf("%w, which spans %v: %s", ErrNoEdge, b.extent(), advice)
 }
 
 // add adds the terms of c, which is condition number k, on its edges.
@@ -151,7 +151,7 @@ func (b *builder) add(k int, c Condition, edges []mesh.Edge) error {
 	if c.value == nil {
 		return nil
 	}
-	user := b.seenBy(c).user
+	user := b.user
 	load, err := b.space.BoundaryLoad(edges, func(q mesh.Point) float64 { return c.value(user(q)) })
 	switch {
 	case err != nil:
@@ -178,7 +178,7 @@ func (b *builder) fix(conditions []Condition) error {
 	for _, node := range b.terms.Fixed {
 		c, v := conditions[b.fixedBy[node]], 0.0
 		if c.value != nil {
-			q := b.seenBy(c).user(b.space.Nodes()[node])
+			q := b.user(b.space.Nodes()[node])
 			if v = c.value(q); math.IsNaN(v) || math.IsInf(v, 0) {
 				return c.blame(&fem.CoefficientError{Name: "boundary value", At: q, Value: fmt.Sprint(v), Problem: "not finite"})
 			}

@@ -155,7 +155,7 @@ func TestLongitudes(t *testing.T) {
 			must(Parse("dirichlet=x where " + c.test)),
 			Dirichlet(func(q mesh.Point) float64 { return q.X }).Along(path(c.east, 0, c.east, 2)),
 		} {
-			terms, err := apply(m, p, condition.AsWritten(mesh.Bounds(path(c.west, 0, c.east, 2))))
+			terms, err := apply(m, p, condition)
 			checkLengths(t, terms, err, 1e-3, side)
 			if lo, hi := floats.Min(terms.Values), floats.Max(terms.Values); !(math.Abs(lo-c.east) < 1e-9 && math.Abs(hi-c.east) < 1e-9) {
 				t.Errorf("%v: x runs from %g to %g, want %g", condition, lo, hi, c.east)

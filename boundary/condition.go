@@ -19,8 +19,6 @@ type Condition struct {
 	value  fem.Func
 	places []place
 	label  string
-
-	written mesh.Box
 }
 
 type kind int
@@ -70,16 +68,6 @@ func (c Condition) Within(polygons ...mesh.Polygon) Condition {
 
 func (c Condition) narrow(p place) Condition {
 	c.places = append(slices.Clip(c.places), p) // copies, since c's owner may narrow it again
-	return c
-}
-
-// AsWritten returns c for a boundary whose vertices, as the user wrote them in
-// degrees, have the given bounds. Its functions then get longitudes of the same
-// convention, −180 to 180 or 0 to 360, on both sides of the meridian where those
-// jump. Otherwise they get the projection's, which run on past it. With no
-// projection, AsWritten has no effect.
-func (c Condition) AsWritten(bounds mesh.Box) Condition {
-	c.written = bounds
 	return c
 }
 

@@ -2,7 +2,6 @@ package boundary
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
@@ -44,8 +43,7 @@ type outline struct {
 	// are straight in degrees having been projected as chords.
 	reach, exact float64
 
-	index   func() *segmentIndex // of the edges, built when first needed
-	written mesh.Box             // see Condition.AsWritten
+	index func() *segmentIndex // of the edges, built when first needed
 }
 
 func newOutline(edges []segment, p *gis.Projection) *outline {
@@ -67,37 +65,8 @@ func starts(edges []segment) []mesh.Point {
 	return points
 }
 
-// seenBy returns o with the longitudes that c expects.
-func (o outline) seenBy(c Condition) *outline {
-	o.written = c.written
-	return &o
-}
-
 // user returns a planar point in the user's coordinates.
-func (o *outline) user(q mesh.Point) mesh.Point {
-	if o.projection == nil {
-		return q
-	}
-	// Rounding to 0.01 mm undoes the round trip, so that the equator is at y = 0.
-	// Adding zero clears the sign of −0.
-	q = o.projection.Inverse(q)
-	q.X, q.Y = math.Round(q.X*1e10)/1e10+0, math.Round(q.Y*1e10)/1e10+0
-
-	west, east := o.written.Min.X, o.written.Max.X
-	if east-west <= 180 || west < -181 || west < -1 && east > 181 {
-		return q // the user's longitudes have no jump, like the projection's
-	}
-	middle := 0.0 // of −180 to 180
-	if east > 181 {
-		middle = 180 // of 0 to 360
-	}
-	// An edge along the jump, being a chord, may stray over it by a little.
-	const kmPerDegree = 111
-	if over := math.Abs(q.X-middle) - 180; over*kmPerDegree*math.Cos(q.Y*math.Pi/180) > o.exact {
-		q.X -= math.Copysign(360, q.X-middle)
-	}
-	return q
-}
+func (o *outline) user(q mesh.Point) mesh.Point { return o.projection.AsWritten(q) }
 
 // extent returns the bounds of the outline in the user's coordinates.
 func (o *outline) extent() mesh.Box {
@@ -115,7 +84,7 @@ func (o *outline) stretches(conditions []Condition) ([]stretch, error) {
 	stretches := make([]stretch, len(conditions))
 	for k, c := range conditions {
 		for _, p := range c.places {
-			s, err := p.on(o.seenBy(c))
+			s, err := p.on(o)
 			if err != nil {
 				return nil, c.blame(err)
 			}

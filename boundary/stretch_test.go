@@ -142,7 +142,6 @@ func TestEndsBecomeVertices(t *testing.T) {
 		t.Fatal(err)
 	}
 	conditions = append(parseAll("dirichlet=0 where x < 0 & x > -179.37 & y < 0.0001"), Neumann(nil).Along(path(179, 0.3, 179, 1.1)))
-	conditions[0] = conditions[0].AsWritten(degrees.Bounds())
 	m = must(mesh.Triangulate(t.Context(), planar, mesh.Options{Nodes: 300, Points: Ends(planar, p, conditions)}))
 	terms, err = apply(m, p, conditions...)
 	checkLengths(t, terms, err, 1e-3, 0.37*111.32, 0.8*110.57)

@@ -32,6 +32,10 @@ const (
 // A nil *Projection is the identity, in every method.
 type Projection struct {
 	Lon, Lat float64 // the centre, in degrees
+
+	// If the longitudes given to NewProjection jump, they lie within 180° of
+	// middle, and a chord along the jump may stray over it by so many km.
+	middle, stray float64
 }
 
 // NewProjection returns the projection centred on the extent of the points,
@@ -63,6 +67,12 @@ func NewProjection(points []mesh.Point) (*Projection, error) {
 	}
 	x, y, z := low[0]+high[0], low[1]+high[1], low[2]+high[2]
 	p := &Projection{Lon: math.Atan2(y, x) / degree, Lat: math.Atan2(z, math.Hypot(x, y)) / degree}
+	if west, east := box.Min.X, box.Max.X; east-west > 180 && west >= -181 && (west >= -1 || east <= 181) {
+		p.stray = 4 * boundarySag * semiMajor * math.Hypot(math.Hypot(high[0]-low[0], high[1]-low[1]), high[2]-low[2])
+		if east > 181 {
+			p.middle = 180
+		}
+	}
 	middle := centre(box)
 	if circlesPole(box, sectors, p.Lat) {
 		// Only at the pole is Lon free to put the seam where the input has it.
@@ -161,6 +171,22 @@ func (p *Projection) Inverse(q mesh.Point) mesh.Point {
 		X: p.Lon + math.Atan2(east, outward)/degree,
 		Y: math.Atan2(sinChi*cosh+sinh, math.Hypot(east, outward)) / degree,
 	}
+}
+
+// AsWritten is Inverse for expressions in x and y. It gives longitudes as
+// NewProjection got them, from −180 to 180 or from 0 to 360, on both sides of
+// the meridian where those jump. It rounds to 0.01 mm, which undoes the round
+// trip, so that the equator is at y = 0.
+func (p *Projection) AsWritten(q mesh.Point) mesh.Point {
+	if p == nil {
+		return q
+	}
+	q = p.Inverse(q)
+	q.X, q.Y = math.Round(q.X*1e10)/1e10+0, math.Round(q.Y*1e10)/1e10+0 // Adding zero clears the sign of −0.
+	if over := math.Abs(q.X-p.middle) - 180; p.stray > 0 && over*degree*semiMajor*math.Cos(q.Y*degree) > p.stray {
+		q.X -= math.Copysign(360, q.X-p.middle)
+	}
+	return q
 }
 
 // Distortion returns the largest relative error of lengths, |scale − 1|, at

@@ -12,7 +12,7 @@ import (
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
-var centres = []Projection{{59.5, 45}, {-91.5, 45.8}, {180, -17}, {0, 0}, {200, 88}, {0, 90}, {0, -90}}
+var centres = []Projection{{Lon: 59.5, Lat: 45}, {Lon: -91.5, Lat: 45.8}, {Lon: 180, Lat: -17}, {Lon: 0, Lat: 0}, {Lon: 200, Lat: 88}, {Lon: 0, Lat: 90}, {Lon: 0, Lat: -90}}
 
 // around returns points within about 1,400 km of p's centre.
 func around(p *Projection, n int) []mesh.Point {
@@ -76,16 +76,16 @@ func TestNewProjection(t *testing.T) {
 		ps   []mesh.Point
 		want Projection
 	}{
-		{"one point", points(5, 50, math.NaN(), 0), Projection{5, 50}},
-		{"ordinary", rectangle(58, 44, 60, 46), Projection{59, 45}},
-		{"jump at 180", rectangle(176, -1, -178, 1), Projection{179, 0}},
-		{"0 to 360", rectangle(178, -1, 190, 1), Projection{184, 0}},
-		{"west, counted from 0", rectangle(260, -1, 270, 1), Projection{265, 0}},
-		{"round the pole", points(0, 80, 120, 82, -120, 80), Projection{0, 90}},
-		{"round the pole from 0", points(0, -80, 120, -82, 240, -80), Projection{180, -90}},
-		{"cap", rectangle(-180, 70, 180, 90), Projection{0, 90}},
-		{"belt", rectangle(-180, -70, 180, -60), Projection{0, -90}},
-		{"split at 180", slices.Concat(rectangle(177, -1, 180, 1), rectangle(-180, -1, -179, 1)), Projection{179, 0}},
+		{"one point", points(5, 50, math.NaN(), 0), Projection{Lon: 5, Lat: 50}},
+		{"ordinary", rectangle(58, 44, 60, 46), Projection{Lon: 59, Lat: 45}},
+		{"jump at 180", rectangle(176, -1, -178, 1), Projection{Lon: 179, Lat: 0}},
+		{"0 to 360", rectangle(178, -1, 190, 1), Projection{Lon: 184, Lat: 0}},
+		{"west, counted from 0", rectangle(260, -1, 270, 1), Projection{Lon: 265, Lat: 0}},
+		{"round the pole", points(0, 80, 120, 82, -120, 80), Projection{Lon: 0, Lat: 90}},
+		{"round the pole from 0", points(0, -80, 120, -82, 240, -80), Projection{Lon: 180, Lat: -90}},
+		{"cap", rectangle(-180, 70, 180, 90), Projection{Lon: 0, Lat: 90}},
+		{"belt", rectangle(-180, -70, 180, -60), Projection{Lon: 0, Lat: -90}},
+		{"split at 180", slices.Concat(rectangle(177, -1, 180, 1), rectangle(-180, -1, -179, 1)), Projection{Lon: 179, Lat: 0}},
 	} {
 		if p := must(NewProjection(c.ps)); !near(p.Lon, c.want.Lon, 0.05) || !near(p.Lat, c.want.Lat, 0.05) {
 			t.Errorf("%s: centre = %v, want %v", c.name, *p, c.want)
@@ -131,10 +131,10 @@ func TestFlattenAcrossTheSeamAndRoundThePoles(t *testing.T) {
 	area := func(p Projection, ring []mesh.Point) float64 {
 		return (&mesh.Domain{Polygons: p.Polygons(polygons{{Outer: ring}})}).Area()
 	}
-	box := area(Projection{0, -17}, rectangle(-3, -19, 3, -15))
-	island := area(Projection{0, -17}, rectangle(1, -18, 2, -17))
+	box := area(Projection{Lon: 0, Lat: -17}, rectangle(-3, -19, 3, -15))
+	island := area(Projection{Lon: 0, Lat: -17}, rectangle(1, -18, 2, -17))
 	disc := func(lat float64) float64 {
-		return math.Pi * math.Pow((&Projection{0, 90}).Forward(mesh.Point{Y: lat}).Y, 2)
+		return math.Pi * math.Pow((&Projection{Lon: 0, Lat: 90}).Forward(mesh.Point{Y: lat}).Y, 2)
 	}
 	for _, c := range []struct {
 		name  string

@@ -40,6 +40,9 @@ type Smoother struct {
 	// Discrete marks counts and proportions. Their zeros lose their leverage as a
 	// fit closes in on them, so edf does not show when it interpolates.
 	Discrete bool
+	// Jagged marks a criterion that is not smooth in λ, whose minimum is not
+	// worth finding to better than some tens of per cent.
+	Jagged bool
 	// Scale is a λ at which the fit is close to its smoothest. It carries the
 	// units, so that the search does not depend on them.
 	Scale float64

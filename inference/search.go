@@ -112,7 +112,8 @@ func (s *search) exhausted() bool {
 	bound := roughest.Evaluation
 	bound.Deviance, bound.Penalty = 0, 0
 	for i := range s.trials {
-		if s.lossAt(i) < s.loss(s.criterion, bound) {
+		// A jagged criterion is costly too, so give up once it is far above its least.
+		if s.lossAt(i) < s.loss(s.criterion, bound) || s.Jagged && s.lossAt(i) < s.lossAt(0)-0.05*float64(s.N)-20 {
 			return true
 		}
 	}
@@ -154,7 +155,7 @@ func (s *search) refine(ctx context.Context, x float64) (at, loss float64, err e
 		previous := at
 		at, loss, lowest = s.vertex(lowest)
 		moved := math.Abs(at - previous)
-		if spread == close && moved < close {
+		if spread == close && moved < close || s.Jagged {
 			break
 		}
 		spread = max(close, min(moved, spread)/2)

@@ -13,9 +13,6 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, r *estimate
 	if slices.Contains(m.unknown, true) {
 		rows.LeftOut(s.layout, whole.Subset(func(t int) bool { return !m.known(t) }), whole.Area())
 	}
-	if why := summary.whyNoErrors(); why != "" {
-		rows.Warnf("standard errors are left empty, because %s", why)
-	}
 	if r.Degenerate {
 		rows.Warnf("some fitted probabilities are 0 or 1: the surface nearly separates the outcomes, so intervals there mean little")
 	}
@@ -31,7 +28,7 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, r *estimate
 	}
 	switch {
 	case selection != nil && selection.End == inference.Smoothest:
-		rows.Warnf("%s is least at the upper end of the search for λ, where the surface is at its smoothest: the data show no spatial pattern beyond that", selection.Name)
+		rows.Warnf("%s is least at the upper end of the search for λ, where the surface is at its smoothest: the data show no spatial pattern beyond that, and the bands allow for none", selection.Name)
 	case selection != nil && selection.End == inference.Roughest:
 		rows.Warnf("%s is least at the lower end of the search for λ, with %.1f degrees of freedom for %d rows on %d nodes: the data look free of noise or the mesh is too coarse, and σ and the intervals may be wrong",
 			selection.Name, r.EDF, summary.N, summary.Nodes)

@@ -23,7 +23,7 @@ func TestLongitudeIsImmaterial(t *testing.T) {
 		wrap := func(lon float64) float64 { return math.Remainder(lon, 360) }
 		// Expressions see longitudes as the boundary gives them.
 		across := func(p mesh.Point) float64 {
-			if math.Abs(p.X) > 180+1e-3 {
+			if math.Abs(p.X) > 180.01 { // A chord along the meridian may stray over it by a little.
 				return math.NaN()
 			}
 			return wrap(p.X - west)

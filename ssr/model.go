@@ -125,8 +125,7 @@ func (m *Model) Projection() *gis.Projection {
 	if m.layout.Projection == nil {
 		return nil
 	}
-	p := *m.layout.Projection
-	return &p
+	return &gis.Projection{Lon: m.layout.Projection.Lon, Lat: m.layout.Projection.Lat}
 }
 
 // EdgeStretches returns, for each edge of Mesh().Boundary(), the index of its

@@ -23,7 +23,7 @@ func onPlane[T any](p *gis.Projection, f func(mesh.Point) T) func(mesh.Point) T 
 	if f == nil || p == nil {
 		return f
 	}
-	return func(q mesh.Point) T { return f(p.Inverse(q)) }
+	return func(q mesh.Point) T { return f(p.AsWritten(q)) }
 }
 
 // assemblePenalty builds B, R0 and u from the operator and the conditions.
@@ -31,7 +31,7 @@ func (s *setting) assemblePenalty() (engine.Penalty, error) {
 	o, space, p := &s.options, s.layout.Space, s.layout.Projection
 	operator := fem.Operator{Diffusion: onPlane(p, o.Operator.Diffusion), Reaction: onPlane(p, o.Operator.Reaction)}
 	if o.Operator.Advection != nil {
-		operator.Advection = func(q mesh.Point) (float64, float64) { return o.Operator.Advection(p.Inverse(q)) }
+		operator.Advection = func(q mesh.Point) (float64, float64) { return o.Operator.Advection(p.AsWritten(q)) }
 	}
 	penalty := engine.Penalty{R0: space.Mass()}
 	var err error
@@ -40,7 +40,7 @@ func (s *setting) assemblePenalty() (engine.Penalty, error) {
 	}
 	if err != nil {
 		if bad := (*fem.CoefficientError)(nil); errors.As(err, &bad) {
-			bad.At = p.Inverse(bad.At)
+			bad.At = p.AsWritten(bad.At)
 		}
 		return penalty, err
 	}

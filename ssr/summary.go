@@ -133,6 +133,9 @@ func (s *setting) summarise(m *Model, rows *sample, data *estimate.Data, r *esti
 
 	s.diagnose(m, rows, &out, r)
 	out.Notes, out.Warnings = slices.Concat(s.Notes, rows.Notes), slices.Concat(s.Warnings, rows.Warnings)
+	if why := out.whyNoErrors(); why != "" {
+		out.Warnings = append(out.Warnings, "standard errors are left empty, because "+why)
+	}
 	return out
 }
 

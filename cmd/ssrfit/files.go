@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -59,10 +60,18 @@ func (t *tableFlags) read(c *console, path string, columns []string, o *ssr.Opti
 		return frame.ReadFile(path, options)
 	}
 	table, crs, err := gis.ReadPoints(path)
+	if err != nil {
+		return nil, err
+	}
+	for _, axis := range []string{"x", "y"} {
+		if slices.Contains(table.Names(), axis+".1") {
+			c.remark(nil, []string{fmt.Sprintf("%s: %s is the points' coordinate; their attribute of that name is %[2]s.1", path, axis)})
+		}
+	}
 	if o != nil && o.CRS.Kind == mesh.Unknown && o.X == "" && o.Regions == nil {
 		o.CRS = crs
 	}
-	return table, err
+	return table, nil
 }
 
 // scan calls visit with one piece of a table after another.

@@ -174,7 +174,9 @@ func (s *smoother) finish(ctx context.Context, r *Result) error {
 		if r.Selection != nil {
 			criterion = r.Selection.Criterion
 		}
-		r.Score = s.view().Score(criterion, e)
+		if r.Score = s.view().Score(criterion, e); s.spec.Quantile != 0 {
+			r.Score += s.dispersion
+		}
 	}
 
 	for i, eta := range r.Eta {

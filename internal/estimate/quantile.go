@@ -22,8 +22,9 @@ import (
 // τ(1 − τ)s/2. A least-squares fit gives the first s, and the quantile fit's own
 // residuals the next, until it settles.
 func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, error) {
-	const maxRounds, searchGap, finalGap = 3, 1e-6, 1e-9
+	const maxRounds, finalGap = 3, 1e-9
 	plain, tau, n := s.loss.(*leastSquares), s.spec.Quantile, float64(len(s.data.Y))
+	searchGap := min(1e-3, 0.2/n) // A small share of what one degree of freedom costs.
 	loss := &pinball{leastSquares: plain, design: s.data.Design, tau: tau, gap: searchGap}
 	defer func() { loss.gap = finalGap }()
 
@@ -73,6 +74,9 @@ func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, e
 				return nil, err
 			}
 			selection.Name, lambda = "Cp", selection.Lambda
+			for i := range selection.Curve {
+				selection.Curve[i].Score += s.dispersion // UBRE takes it off.
+			}
 		}
 		if round == maxRounds {
 			return selection, nil

@@ -51,8 +51,9 @@ type start struct {
 }
 
 func (s *smoother) view() inference.Smoother {
+	_, jagged := s.loss.(*pinball)
 	return inference.Smoother{
-		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion, Discrete: s.spec.Family.KnownScale,
+		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion, Discrete: s.spec.Family.KnownScale, Jagged: jagged,
 		Scale: s.data.totalWeight() * s.information * s.spec.Area, Evaluate: s.evaluate,
 	}
 }
