@@ -19,6 +19,11 @@ type Study struct {
 func All() map[string]Study {
 	return map[string]Study{
 		"convergence": {"rates of convergence on manufactured solutions", func(ctx context.Context, _ Options) ([]Table, error) { return Convergence(ctx) }},
-		"matern":      {"accuracy of the Matérn field on both lumped elements", func(ctx context.Context, _ Options) ([]Table, error) { return MaternAccuracy(ctx) }},
+		"families":    {"coverage of intervals for counts, proportions and gamma responses", families},
+		"horseshoe":   {"errors and coverage on the paper's C-shaped domain", horseshoe},
+		"matern":      {"accuracy of the Matérn field, and recovery of its parameters", matern},
+		"pde":         {"a PDE penalty against the Laplacian", pdePenalty},
+		"quantile":    {"the share of fresh data below fitted quantiles", quantiles},
+		"square":      {"the paper's square, with and without known boundary values", knownBoundary},
 	}
 }

@@ -1,0 +1,103 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math/bits"
+	"runtime"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// A measure is a number that a replicate yields.
+type measure int
+
+const (
+	beta1Error measure = iota // An error is the estimate less the truth.
+	beta2Error
+	sigmaError
+	surfaceRMSE
+	edf
+
+	beta1Covered // 1 if the 95% interval holds the truth, else 0.
+	beta2Covered
+	bayesianCovered // The share of the surface inside the pointwise band.
+	frequentistCovered
+	simultaneousCovered // 1 if the band holds the whole surface, else 0.
+
+	shareBelow // Of fresh data, below a quantile's surface.
+	shareClose // 1 if that share is close to the quantile, else 0.
+
+	rangeRatio // A ratio is the estimate over the truth.
+	fieldSDRatio
+	sigmaRatio
+)
+
+// outcome is the result of one replicate of one setting.
+type outcome struct {
+	seed     uint64
+	values   map[measure]float64
+	warnings []string
+	err      error
+}
+
+// setting is one way to simulate and fit, and one row of a table.
+type setting struct {
+	labels []string
+	// replicate simulates from the seed alone, and is safe for concurrent calls.
+	replicate func(ctx context.Context, seed uint64) (outcome, error)
+	rival     *setting // A setting with the same data, to compare with.
+	outcomes  []outcome
+}
+
+// run fills in the outcomes of the settings, in parallel. A failed replicate is
+// an outcome like any other: only the context ends a run.
+//
+// With a seed of zero, the replicates' seeds are 1, 2, 3 and so on in every
+// setting, so that comparisons are paired and one replicate is easy to repeat.
+func run(ctx context.Context, o Options, defaultReplicates int, settings []*setting) error {
+	replicates := cmp.Or(o.Replicates, defaultReplicates)
+	if replicates < 0 {
+		return fmt.Errorf("cannot run %d replicates: --replicates must be positive", replicates)
+	}
+	var (
+		group errgroup.Group
+		mutex sync.Mutex // Guards done and the outcomes.
+		done  int
+	)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for r := 0; r < replicates && ctx.Err() == nil; r++ {
+		seed := bits.RotateLeft64(o.Seed, 32) + uint64(r) + 1
+		for _, s := range settings {
+			// Growing as we go spares a huge count its memory until it is needed.
+			mutex.Lock()
+			s.outcomes = append(s.outcomes[:r], outcome{})
+			mutex.Unlock()
+			group.Go(func() error {
+				out, err := s.replicate(ctx, seed)
+				out.seed, out.err = seed, err
+				mutex.Lock()
+				defer mutex.Unlock()
+				s.outcomes[r] = out
+				if done++; o.Progress != nil {
+					o.Progress(done, replicates*len(settings))
+				}
+				return nil
+			})
+		}
+	}
+	return cmp.Or(group.Wait(), ctx.Err())
+}
+
+// values returns a measure from each replicate that did not fail.
+func (s *setting) values(m measure) []float64 {
+	var values []float64
+	for _, out := range s.outcomes {
+		if v, ok := out.values[m]; ok && out.err == nil {
+			values = append(values, v)
+		}
+	}
+	return values
+}
