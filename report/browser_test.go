@@ -165,6 +165,7 @@ func numberIn(t *testing.T, line string) float64 {
 }
 
 func TestHoverInChromium(t *testing.T) {
+	t.Parallel()
 	b := newBrowser(t)
 	for name, m := range map[string]*ssr.Model{
 		"ring":      awkwardModel(t),

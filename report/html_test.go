@@ -12,7 +12,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -36,11 +35,15 @@ func pageOf(t testing.TB, m *ssr.Model, o report.Options) string {
 	return out.String()
 }
 
-var (
-	svgElement = regexp.MustCompile(`(?s)<svg xmlns.*?</svg>`)
-	embedded   = regexp.MustCompile(`(?s)base64,[^"]*|<script.*?</script>`)
-	artefact   = regexp.MustCompile(`NaN|[+-]Inf|%!|ZgotmplZ|\d{19}|(src|href)="[^d]`)
-)
+// between returns each stretch of a page from start to end, both included.
+func between(page, start, end string) []string {
+	var out []string
+	for _, rest := range strings.Split(page, start)[1:] {
+		inner, _, _ := strings.Cut(rest, end)
+		out = append(out, start+inner+end)
+	}
+	return out
+}
 
 // textsOf reads an SVG as strict XML, and returns the texts that it shows.
 func textsOf(t testing.TB, svg string) []string {
@@ -68,14 +71,15 @@ func TestEveryKindOfModel(t *testing.T) {
 		t.Run(k.name, func(t *testing.T) {
 			t.Parallel()
 			page := pageOf(t, k.survey.fit(t), report.Options{})
-			for _, svg := range svgElement.FindAllString(page, -1) {
+			for _, svg := range between(page, "<svg xmlns", "</svg>") {
 				textsOf(t, svg)
 			}
-			shown := embedded.ReplaceAllString(page, "")
-			if found := artefact.FindString(shown); found != "" {
-				t.Errorf("the page holds %q", found)
+			shown, _, _ := strings.Cut(page, "<script")
+			for _, image := range between(shown, `href="data:`, `"`) {
+				shown = strings.Replace(shown, image, "", 1)
 			}
-			for _, text := range slices.Concat(k.has, k.hasNot) {
+			artefacts := []string{"NaN", "+Inf", "-Inf", "%!", "ZgotmplZ", "922337203685", "href=", "src="}
+			for _, text := range slices.Concat(k.has, k.hasNot, artefacts) {
 				if want := slices.Contains(k.has, text); strings.Contains(shown, text) != want {
 					t.Errorf("the page holds %q: %v, want %v", text, !want, want)
 				}
@@ -124,7 +128,7 @@ func TestNamesStayPlainText(t *testing.T) {
 		t.Errorf("a name became markup: the page has %d scripts", n)
 	}
 	var drawn []string
-	for _, svg := range svgElement.FindAllString(page, -1) {
+	for _, svg := range between(page, "<svg xmlns", "</svg>") {
 		drawn = append(drawn, textsOf(t, svg)...)
 	}
 	for _, name := range awkward {
@@ -182,6 +186,18 @@ func coast(vertices int) *mesh.Domain {
 		}
 		return mesh.Point{X: 2.2 * radius * math.Cos(angle), Y: radius * math.Sin(angle)}
 	}))
+}
+
+// A fine mesh, a fractal shore and a surface of noise leave the least to compress.
+func TestSizeIsBounded(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits 100,000 nodes")
+	}
+	t.Parallel()
+	m := survey{formula: "z ~ 1", rows: 5e4, options: ssr.Options{Domain: coast(2e4), Nodes: 1e5, Lambda: 1e-6}}.fit(t)
+	if size := len(pageOf(t, m, report.Options{})); size >= 5e6 {
+		t.Errorf("the page has %d bytes", size)
+	}
 }
 
 // BenchmarkHTML also holds the largest reports to their promised size.

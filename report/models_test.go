@@ -140,8 +140,8 @@ func kinds() []kind {
 	}
 	return []kind{
 		{"plain", with("z ~ 1", ssr.Options{}), []string{`id="field-se"`, `id="mesh"`, `id="residual-map"`, `id="residual-qq"`, "GCV against λ", "Chosen: λ ="}, []string{"Coefficients"}},
-		{"many", manyCovariates(), []string{"Wald tests", "its own scale", ">c49</text>", ">soilpeat</th>"}, nil},
-		{"fixed", with("z ~ w", ssr.Options{Lambda: 0.5}), []string{"λ = 0.5 was given"}, []string{`id="curve"`, "its own scale"}},
+		{"many", manyCovariates(), []string{"Wald tests", "scales that differ", ">c49</text>", ">soilpeat</th>"}, nil},
+		{"fixed", with("z ~ w", ssr.Options{Lambda: 0.5}), []string{"λ = 0.5 was given"}, []string{`id="curve"`, "scales that differ"}},
 		{"reml", with("z ~ w", ssr.Options{Criterion: inference.REML, Order: 2}), []string{"REML against λ", "quadratic"}, nil},
 		{"poisson", with("count ~ w + offset(w/4)", ssr.Options{Family: ssr.Poisson}), []string{"on the log scale", "no offset", ">z</th>", "deviance residuals"}, []string{"R²"}},
 		{"binomial", with("hit ~ w", ssr.Options{Family: ssr.Binomial}), []string{"on the logit scale", "log-odds"}, nil},
@@ -152,9 +152,10 @@ func kinds() []kind {
 		{"conditions", with("z ~ w", ssr.Options{Conditions: conditions}), []string{"west wall", "north wall", "length 3, 18.", "neumann=0 (zero flux)", `stroke="#d55e00" stroke-width="32"`}, nil},
 		{"islands", with("z ~ w", ssr.Options{Domain: islands}), []string{">5,071,000<", ">615,000<"}, nil},
 		{"canal", with("z ~ w", ssr.Options{Domain: domainOf(rectangle(0, 0, 2000, 1))}), []string{"drawn wider"}, nil},
-		{"shaft", with("z ~ w", ssr.Options{Domain: domainOf(rectangle(0, 0, 1e-6, 4e-5))}), []string{"e−5<"}, []string{"drawn wider"}},
+		{"shaft", with("z ~ w", ssr.Options{Domain: domainOf(rectangle(0, 0, 1e-8, 4e-7))}), []string{"e−7<"}, []string{"drawn wider"}},
 		{"date line", inDegrees(172, -45, 188, -35), []string{">180°<", ">175°W<", ">175°E<", ">40°S<", " km<"}, nil},
 		{"pole", inDegrees(-180, 70, 180, 90), []string{">90°W<", ">180°<", ">80°N<"}, nil},
+		{"sector", inDegrees(-100, -85, 40, -65), []string{">90°W<", ">75°S<"}, nil},
 		{"constant", with("I(7.5 + 2*w) ~ w", ssr.Options{}), []string{"7.5 everywhere", "no residuals to plot"}, nil},
 		{"huge", survey{formula: "v ~ w", more: column(func(x, _ float64, r *rand.Rand) float64 { return 1e15 * (x + r.NormFloat64()) })}, []string{"e15<"}, nil},
 		{"crowd", survey{formula: "z ~ w", rows: 20_000}, []string{"A sample of 2,000 of the 20,000", "mean of those in it", "counted in small squares"}, nil},

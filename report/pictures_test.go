@@ -47,6 +47,7 @@ func coloured(img image.Image, x, y int) bool {
 // A map of a plane on a ring must colour the ring, all of it and no more, with
 // equal scales, whatever the raster.
 func TestMapIsClippedToTheDomain(t *testing.T) {
+	t.Parallel()
 	m := survey{formula: "v ~ 1", options: ssr.Options{Quantile: 0.5, Lambda: 1e-3},
 		more: column(func(x, y float64, r *rand.Rand) float64 { return x + y/2 + r.NormFloat64()/100 })}.fit(t)
 	grid, err := m.Grid(0.47)
@@ -93,6 +94,7 @@ func TestMapIsClippedToTheDomain(t *testing.T) {
 }
 
 func TestMapShowsTheGivenRaster(t *testing.T) {
+	t.Parallel()
 	m := inDegrees(172, -45, 188, -35).fit(t)
 	// It counts longitude the other way round, and covers the domain with room to spare.
 	r := &gis.Raster{Grid: gis.Grid{Min: mesh.Point{X: -190, Y: -47}, Step: 1, Cols: 20, Rows: 14}}
@@ -109,6 +111,7 @@ func TestMapShowsTheGivenRaster(t *testing.T) {
 }
 
 func TestMapsAreArrangedByShape(t *testing.T) {
+	t.Parallel()
 	for _, width := range []float64{0.5, 2} {
 		size := mapOf(t, survey{formula: "z ~ w", options: ssr.Options{Domain: domainOf(rectangle(0, 0, width, 1))}}.fit(t), nil).Bounds().Size()
 		if ratio := float64(size.X) / float64(size.Y); ratio < 0.7 || ratio > 1.5 {
@@ -124,6 +127,7 @@ func meshOf(t testing.TB, nodes int) *mesh.Mesh {
 }
 
 func TestMeshPictures(t *testing.T) {
+	t.Parallel()
 	degrees := inDegrees(172, -45, 188, -35).fit(t).Mesh()
 	for want, m := range map[string]*mesh.Mesh{"176°W": degrees, "Detail": meshOf(t, 30_000)} {
 		path := picturePath(t, want+".svg")

@@ -25,11 +25,13 @@ type note struct {
 
 func (v *View) newGraticule() graticule {
 	frame, projection := v.axes.frame, v.ground.Projection
-	bounds, polar := v.degreeBounds()
+	bounds := v.degreeBounds()
+	pole := v.page(projection.Forward(xy(0, math.Copysign(90, projection.Lat))))
+	polar := width(bounds) > 120 && (width(bounds) == 360 || math.Abs(projection.Lat) > 55)
 	lonStep := degreeStep(width(bounds) * 46 / width(frame))
 	latStep := degreeStep(height(bounds) * 36 / height(frame))
 	if polar {
-		lonStep, latStep = 45, degreeStep(height(bounds)/4)
+		lonStep, latStep = 45, degreeStep(height(bounds)/7)
 	}
 	var g graticule
 	for _, lon := range multiples(bounds.Min.X, bounds.Max.X-1e-9*width(bounds), lonStep) {
@@ -38,7 +40,8 @@ func (v *View) newGraticule() graticule {
 		label := degrees(math.Remainder(lon, 360), lonStep, "W", "E")
 		for _, end := range ends(pieces) {
 			switch side := min(end.X-frame.Min.X, frame.Max.X-end.X, end.Y-frame.Min.Y, frame.Max.Y-end.Y); {
-			case polar && side < unseen:
+			case polar && (side > unseen || plane.Dist(end, pole) < 45): // Too near the others.
+			case polar:
 				dx := tickStyle.width(label)/2 + 2
 				g.inside = append(g.inside, note{xy(min(max(end.X, frame.Min.X+dx), frame.Max.X-dx), min(max(end.Y, frame.Min.Y+6), frame.Max.Y-6)), label})
 			case end.Y-frame.Min.Y < unseen:
@@ -51,7 +54,7 @@ func (v *View) newGraticule() graticule {
 		g.lines = append(g.lines, pieces...)
 		label := degrees(lat, latStep, "S", "N")
 		if polar {
-			at := v.page(projection.Forward(xy(lonStep*(math.Round(projection.Lon/lonStep)+0.5), lat)))
+			at := v.page(projection.Forward(xy(lonStep*(math.Floor(projection.Lon/lonStep)+0.5), lat)))
 			if contains(box(frame.Min.X+14, frame.Min.Y+14, width(frame)-28, height(frame)-28), at) {
 				g.inside = append(g.inside, note{at, label})
 			}
@@ -67,9 +70,8 @@ func (v *View) newGraticule() graticule {
 	return g
 }
 
-// degreeBounds returns the longitudes and latitudes that the frame spans, and
-// whether it holds a pole.
-func (v *View) degreeBounds() (bounds mesh.Box, polar bool) {
+// degreeBounds returns the longitudes and latitudes that the frame spans.
+func (v *View) degreeBounds() mesh.Box {
 	var rim []mesh.Point
 	corners := border(v.axes.frame)
 	for side := range 4 {
@@ -77,13 +79,13 @@ func (v *View) degreeBounds() (bounds mesh.Box, polar bool) {
 			rim = append(rim, v.user(plane.Lerp(corners[side], corners[side+1], float64(k)/32)))
 		}
 	}
-	bounds = mesh.Bounds(rim)
+	bounds := mesh.Bounds(rim)
 	for _, lat := range [...]float64{-90, 90} {
 		if contains(v.axes.frame, v.page(v.ground.Projection.Forward(xy(0, lat)))) {
-			bounds, polar = mesh.Box{Min: xy(-180, min(bounds.Min.Y, lat)), Max: xy(180, max(bounds.Max.Y, lat))}, true
+			bounds = mesh.Box{Min: xy(-180, min(bounds.Min.Y, lat)), Max: xy(180, max(bounds.Max.Y, lat))}
 		}
 	}
-	return bounds, polar
+	return bounds
 }
 
 // trace returns the pieces inside the frame of a line that is straight in degrees.

@@ -3,6 +3,7 @@ package figure
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"github.com/spatialspline/ssrfit/mesh"
 )
@@ -16,8 +17,8 @@ type Interval struct {
 func (i Interval) reach() float64 { return max(-i.Lower, i.Upper) }
 
 // Intervals draws a row for each interval, across a line at zero. If their sizes
-// differ too much to share an axis, each gets its own scale and its limits in
-// figures.
+// differ too much to share an axis, those of like size share a scale, and the
+// limits are written beside them.
 func Intervals(pageWidth float64, label string, rows []Interval) *Figure {
 	const rowHeight = 14
 	low, high, least, nameWidth := 0.0, 0.0, math.Inf(1), 0.0
@@ -33,16 +34,17 @@ func Intervals(pageWidth float64, label string, rows []Interval) *Figure {
 		a.x = padded(low, high, false, label)
 		a.x.ticks = wideTicks(a.x.low, a.x.high, width(a.frame)/2)
 	} else {
-		a.x = axis{low: -1.3, high: 1.3, label: label + ", each on its own scale", ticks: ticksEvery(0, 0, 1)}
+		a.x = axis{low: -1.3, high: 1.3, label: label + ", on scales that differ", ticks: ticksEvery(0, 0, 1)}
 	}
 
+	units := unitsOf(rows)
 	f := newFigure(pageWidth, a.frame.Max.Y+4, func(p pen) {
 		a.grid(p)
 		p.stroke(muted, 0.7, []mesh.Point{a.at(0, 0), a.at(0, 1)})
 		for i, r := range rows {
 			y, unit := a.frame.Max.Y-4-rowHeight*(float64(i)+0.5), 1.0
 			if !shared && r.reach() > 0 {
-				unit = r.reach()
+				unit = units[i]
 			}
 			lower, estimate, upper := a.at(r.Lower/unit, 0).X, a.at(r.Estimate/unit, 0).X, a.at(r.Upper/unit, 0).X
 			p.text(labelStyle, xy(a.frame.Min.X-5, y), flushRight, names[i])
@@ -59,9 +61,30 @@ func Intervals(pageWidth float64, label string, rows []Interval) *Figure {
 		a.draw(p, pageWidth)
 	})
 	if !shared {
-		f.Remark = "The coefficients differ too much in size to share an axis, so each has its own scale, and only zero is common."
+		f.Remark = "The coefficients differ too much in size to share an axis, so they are scaled in groups of like size, and only zero is common."
 	}
 	return f
+}
+
+// unitsOf groups intervals by their reach, from the largest down, and returns the
+// largest reach in the group of each. A factor's levels then tend to share one.
+func unitsOf(rows []Interval) []float64 {
+	const ratio = 10
+	reaches := make([]float64, len(rows))
+	for i, r := range rows {
+		reaches[i] = r.reach()
+	}
+	unitOf, unit := map[float64]float64{}, math.Inf(1)
+	for _, reach := range slices.Backward(slices.Sorted(slices.Values(reaches))) {
+		if reach < unit/ratio {
+			unit = reach
+		}
+		unitOf[reach] = unit
+	}
+	for i, reach := range reaches {
+		reaches[i] = unitOf[reach]
+	}
+	return reaches
 }
 
 // limit writes a limit with enough digits to tell it from the other, up to six.

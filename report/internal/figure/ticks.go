@@ -40,7 +40,7 @@ func Number(v, step float64) string {
 	if size < math.Pow(10, place)/2 {
 		v, size = 0, 0 // Never −0.
 	}
-	if size >= 1e10 || place < -5 && size < 1e-3 || place >= 9 {
+	if size >= 1e10 || place < -6 && size < 1e-3 || place >= 9 {
 		return Scientific(v, int(math.Floor(math.Log10(size)+1e-9)-place)+1)
 	}
 	whole, fraction, found := strings.Cut(strconv.FormatFloat(size, 'f', int(max(0, -place)), 64), ".")
