@@ -169,6 +169,17 @@ func TestSubstituteUndoesProduct(t *testing.T) {
 	})
 }
 
+func TestSubnormalsSurviveOutsideKernels(t *testing.T) {
+	eachKernel(t, func(t *testing.T, rng *rand.Rand) {
+		x := []float64{0}
+		CrossProduct(x, []float64{0x1p-500}, []float64{0x1p-500}, 1, 1, 1)
+		Substitute(true, 4, 1, whole(rng, 4, 1), whole(rng, 4, 4), 2)
+		if got := math.Float64bits(x[0] * 0x1p-74); got != 1 {
+			t.Errorf("2⁻¹⁰⁷⁴ has bits %#x: a kernel left flushing to zero on", got)
+		}
+	})
+}
+
 func TestShortSlicesPanic(t *testing.T) {
 	eachKernel(t, func(t *testing.T, _ *rand.Rand) {
 		for short := range 3 {

@@ -9,4 +9,6 @@
 // Every kernel sums an entry of a product in an order that depends only on the
 // inner dimension. Callers may therefore cut a product into tiles as they like
 // without changing a bit of it.
+//
+// The assembly products treat subnormal numbers as zero.
 package dense

@@ -62,6 +62,23 @@ func main() {
 	}
 }
 
+// enter makes the processor treat subnormal numbers as zero, until leave. Under
+// a light penalty the coupling of distant nodes decays through that range, where
+// each operation would take a hundred times as long.
+func enter() {
+	emit("VSTMXCSR 0(SP)")
+	emit("MOVL 0(SP), AX")
+	emit("ORL $0x8040, AX")
+	emit("MOVL AX, 4(SP)")
+	emit("VLDMXCSR 4(SP)")
+}
+
+func leave() {
+	emit("VLDMXCSR 0(SP)")
+	emit("VZEROUPPER")
+	emit("RET")
+}
+
 // opmasks reports whether masks have registers of their own. AVX2 keeps its
 // mask in Y14, which leaves room for a masked tile of only two vectors a row.
 func (s isa) opmasks() bool { return s.lanes == 8 }
@@ -74,7 +91,8 @@ func (s isa) spare(i int) string { return fmt.Sprint(s.prefix, 3*s.heights[0]+i)
 
 func (s isa) kernel() {
 	fmt.Fprintf(&out, "\n// func mul%s(op Op, m, n, k int, c *float64, ldc int, a *float64, ai, ak int, b *float64, ldb int)\n", s.name)
-	fmt.Fprintf(&out, "TEXT ·mul%s(SB), NOSPLIT, $0-88\n", s.name)
+	fmt.Fprintf(&out, "TEXT ·mul%s(SB), NOSPLIT, $8-88\n", s.name)
+	enter()
 	emit("MOVQ a+48(FP), SI")
 	for i, stride := range []string{"ai+56", "ak+64", "ldb+80"} {
 		emit("MOVQ %s(FP), R%d", stride, 8+i)
@@ -90,8 +108,7 @@ func (s isa) kernel() {
 		emit("CMPQ AX, $%d", h)
 		emit("JGE rows%d", h)
 	}
-	emit("VZEROUPPER")
-	emit("RET")
+	leave()
 	for _, h := range s.heights {
 		s.strip(h)
 	}
@@ -146,6 +163,14 @@ func (t tile) body(name string) {
 			} else {
 				emit("VXORPD %[1]s, %[1]s, %[1]s", t.sum(i, v))
 			}
+		}
+	}
+	if !t.masked {
+		emit("MOVQ DI, BX")
+		emit("MOVQ ldc+40(FP), CX")
+		for range t.h {
+			t.prefetch("T0", 0)
+			emit("LEAQ (BX)(CX*8), BX")
 		}
 	}
 	emit("MOVQ SI, AX")
@@ -209,11 +234,23 @@ func (t tile) term() {
 			emit("VFMADD231PD %s, %s, %s", t.spare(v), t.spare(3), t.sum(i, v))
 		}
 	}
+	emit("PREFETCHT0 128(AX)")
+	if !t.masked && t.h == t.heights[0] {
+		t.prefetch("T1", 192)
+	}
 	emit("ADDQ R9, AX")
 	if t.h > 4 {
 		emit("ADDQ R9, R13")
 	}
 	emit("ADDQ R10, BX")
+}
+
+// prefetch asks for a tile's width of the row at BX, from an offset in bytes.
+// Rows lie too far apart for the processor to foresee them.
+func (t tile) prefetch(level string, offset int) {
+	for at := 0; at < 8*t.w*t.lanes; at += 64 {
+		emit("PREFETCH%s %d(BX)", level, offset+at)
+	}
 }
 
 // finish applies the sign to the sums, adds C if asked, and stores them. All
@@ -264,7 +301,8 @@ func (t tile) move(v int, from, to, suffix string) {
 // the earlier ones. R8 and R9 are the strides of T, and R10 that of X.
 func (s isa) substitute() {
 	fmt.Fprintf(&out, "\n// func substitute%s(m, n int, x *float64, ldx int, t *float64, ti, tk int)\n", s.name)
-	fmt.Fprintf(&out, "TEXT ·substitute%s(SB), NOSPLIT, $0-56\n", s.name)
+	fmt.Fprintf(&out, "TEXT ·substitute%s(SB), NOSPLIT, $8-56\n", s.name)
+	enter()
 	emit("MOVQ m+0(FP), DX")
 	emit("MOVQ n+8(FP), R12")
 	emit("MOVQ x+16(FP), DI")
@@ -308,6 +346,5 @@ func (s isa) substitute() {
 	emit("ADDQ $%d, DI", 8*s.lanes)
 	emit("SUBQ $%d, R12", s.lanes)
 	emit("JGT vector")
-	emit("VZEROUPPER")
-	emit("RET")
+	leave()
 }

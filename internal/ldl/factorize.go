@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"sync"
 
 	"github.com/spatialspline/ssrfit/internal/dense"
 )
@@ -31,8 +30,6 @@ type factor struct {
 	// pivots holds |det| of each position's pivot, or NaN if it is unsound.
 	pivots []float64
 	valid  bool
-
-	solvers sync.Pool // of *team
 }
 
 // panel returns the rows of U of a supernode.

@@ -1,14 +1,14 @@
 package ldl
 
-var Alpha, Beta, Delta = 600.0, 1.5, 14.0
-
 // frontCost models the time, in units of about a processor cycle, that a front
 // takes to factorise and invert: a fixed overhead, the moves to and from its
-// parent, the storing of its panel, and the arithmetic.
+// parent, the storing of its panel, and the arithmetic. The weights were tuned
+// on plane meshes; halving or doubling one hardly changes the time.
 func frontCost(width, size int32) float64 {
 	w, n := float64(width), float64(size)
 	r := n - w
-	return Alpha + Beta*r*r + Delta*w*n + w*(r*n+w*w/3)
+	const overhead, perMove, perStore = 500, 1.5, 16
+	return overhead + perMove*r*r + perStore*w*n + w*(r*n+w*w/3)
 }
 
 // group forms the supernodes, and with them the final order.
@@ -18,7 +18,7 @@ func frontCost(width, size int32) float64 {
 func (p *Pattern) group(t tree) {
 	n := len(t.node)
 	width, size := make([]int32, n), t.count
-	// Children are linked with the largest update first: it needs least padding.
+	// The child with the largest update is tried first: it needs least padding.
 	child, sibling := make([]int32, n), make([]int32, n)
 	for j := range child {
 		width[j], child[j] = 1, -1

@@ -4,9 +4,14 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/spatialspline/ssrfit/internal/dense"
 )
+
+// solvers holds idle teams. A pool inside a factor would keep it from being
+// collected for two more cycles.
+var solvers sync.Pool
 
 // solve runs two passes over right-hand sides, first up the tree and then down.
 // Fronts carry the partial sums, so the sides stay in the caller's slices.
@@ -20,7 +25,7 @@ func (f *factor) solve(rhs [2][]float64, nrhs int, up func(*member, int32)) {
 	if nrhs == 0 {
 		return
 	}
-	t, ok := f.solvers.Get().(*team)
+	t, ok := solvers.Get().(*team)
 	if !ok {
 		t = new(team)
 	}
@@ -29,7 +34,7 @@ func (f *factor) solve(rhs [2][]float64, nrhs int, up func(*member, int32)) {
 	t.up(up)
 	t.down((*member).backward)
 	t.release()
-	f.solvers.Put(t)
+	solvers.Put(t)
 }
 
 // forward applies D⁻¹U⁻ᵀ to the rows of supernode k.
@@ -94,7 +99,7 @@ func (m *member) load(s *supernode, front []float64) {
 	nrhs := m.nrhs
 	for r, side := range m.rhs[:m.block] {
 		for i, v := range m.node[s.first:][:s.width] {
-			copyShort(front[i*m.unit+r*nrhs:], side[int(v)*nrhs:][:nrhs])
+			copy(front[i*m.unit+r*nrhs:], side[int(v)*nrhs:][:nrhs])
 		}
 	}
 }
@@ -104,20 +109,8 @@ func (m *member) store(s *supernode, front []float64) {
 	nrhs := m.nrhs
 	for r, side := range m.rhs[:m.block] {
 		for i, v := range m.node[s.first:][:s.width] {
-			copyShort(side[int(v)*nrhs:], front[i*m.unit+r*nrhs:][:nrhs])
+			copy(side[int(v)*nrhs:], front[i*m.unit+r*nrhs:][:nrhs])
 		}
-	}
-}
-
-// copyShort is copy, without its call when there are only a few numbers.
-func copyShort(dst, src []float64) {
-	if len(src) > 4 {
-		copy(dst, src)
-		return
-	}
-	dst = dst[:len(src)]
-	for j, x := range src {
-		dst[j] = x
 	}
 }
 

@@ -49,8 +49,16 @@ func (t *team) prepare(ctx context.Context, f *factor, l *layout, unit int) {
 	}
 }
 
-// release lets go of the caller's data.
-func (t *team) release() { t.ctx, t.operands = nil, operands{} }
+// reserve returns n numbers of arbitrary value, reusing s if it has room.
+func reserve(s []float64, n int) []float64 {
+	if cap(s) < n {
+		return make([]float64, n)
+	}
+	return s[:n]
+}
+
+// release lets go of everything but the team's own memory.
+func (t *team) release() { *t = team{shared: t.shared, members: t.members} }
 
 // up visits every supernode after its children, unless the context ends.
 func (t *team) up(visit func(*member, int32)) {

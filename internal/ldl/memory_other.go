@@ -1,5 +1,0 @@
-//go:build !linux
-
-package ldl
-
-func preferHugePages([]float64) {}
