@@ -125,6 +125,16 @@ func (s *search) minima(c Criterion) []minimum {
 		}
 		found = append(found, m)
 	}
+	// Laplace's approximation fails as a fit separates the zeros from the rest,
+	// and can then fall without limit. Such a fit is the last resort.
+	sound := slices.DeleteFunc(slices.Clone(found), func(m minimum) bool {
+		deviance := s.trials[m.trial].Deviance
+		collapsed := deviance < 0.1*s.trials[len(s.trials)-1].Deviance && deviance < 0.1*float64(s.N)*s.remlDispersion()
+		return m.end == Roughest || collapsed
+	})
+	if c == REML && s.Discrete && len(sound) > 0 {
+		return sound
+	}
 	return found
 }
 

@@ -1,6 +1,7 @@
 package inference
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -37,6 +38,9 @@ type Smoother struct {
 	N           int     // The number of observations.
 	Unpenalised int     // m.
 	Dispersion  float64 // φ, or zero if it is unknown.
+	// Pilot, if not zero, is an estimate of an unknown φ, which REML takes as
+	// known in place of estimating it from the deviance.
+	Pilot float64
 	// Discrete marks counts and proportions. Their zeros lose their leverage as a
 	// fit closes in on them, so edf does not show when it interpolates.
 	Discrete bool
@@ -65,8 +69,8 @@ type Evaluation struct {
 func (s Smoother) Score(c Criterion, e Evaluation) float64 {
 	n := float64(s.N)
 	switch {
-	case c == REML && s.Dispersion > 0:
-		return (e.Deviance+e.Penalty)/s.Dispersion + e.LogDet
+	case c == REML && s.remlDispersion() > 0:
+		return (e.Deviance+e.Penalty)/s.remlDispersion() + e.LogDet
 	case c == REML:
 		return (n-float64(s.Unpenalised))*safeLog(e.Deviance+e.Penalty) + e.LogDet
 	case s.Dispersion > 0:
@@ -74,6 +78,8 @@ func (s Smoother) Score(c Criterion, e Evaluation) float64 {
 	}
 	return n * e.Deviance / ((n - e.EDF) * (n - e.EDF))
 }
+
+func (s Smoother) remlDispersion() float64 { return cmp.Or(s.Dispersion, s.Pilot) }
 
 // loss is the score on the scale of −2·log likelihood, on which one tolerance
 // serves every criterion and every unit of the response.

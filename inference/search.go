@@ -102,7 +102,8 @@ func (s *search) exhausted() bool {
 		return true
 	}
 	// Fits that close in on zeros take many iterations, and would not be believed.
-	if m, ok := s.likeliest(); ok && s.Discrete && roughest.x < m.x-trusted && roughest.Deviance < s.trials[m.trial].Deviance/2 {
+	if m, ok := s.likeliest(); ok && s.Discrete && roughest.x < m.x-trusted && roughest.Deviance < s.trials[m.trial].Deviance/2 &&
+		s.loss(REML, roughest.Evaluation) > s.loss(REML, s.trials[1].Evaluation) {
 		return true
 	}
 	if s.Dispersion == 0 {

@@ -13,8 +13,9 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, r *estimate
 	if slices.Contains(m.unknown, true) {
 		rows.LeftOut(s.layout, whole.Subset(func(t int) bool { return !m.known(t) }), whole.Area())
 	}
-	if r.Degenerate {
-		rows.Warnf("some fitted probabilities are 0 or 1: the surface nearly separates the outcomes, so intervals there mean little")
+	collapsed := r.KnownScale && r.Deviance < 0.1*r.NullDeviance && r.Deviance < 0.1*float64(summary.N) && s.options.Family == Binomial
+	if r.Degenerate || collapsed {
+		rows.Warnf("near separation: the fit tells the outcomes apart almost perfectly in places, with probabilities close to 0 or 1, so estimates and intervals there mean little")
 	}
 
 	interpolating := r.EDF > 0.9*float64(summary.N)
@@ -29,6 +30,8 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, r *estimate
 	switch {
 	case selection != nil && selection.End == inference.Smoothest:
 		rows.Warnf("%s is least at the upper end of the search for λ, where the surface is at its smoothest: the data show no spatial pattern beyond that, and the bands allow for none", selection.Name)
+	case selection != nil && selection.End == inference.Roughest && s.spec.Family.KnownScale:
+		rows.Warnf("separation: %s is least at the lower end of the search for λ, where the surface follows every outcome, so the estimates and intervals mean little; give --lambda a number", selection.Name)
 	case selection != nil && selection.End == inference.Roughest:
 		rows.Warnf("%s is least at the lower end of the search for λ, with %.1f degrees of freedom for %d rows on %d nodes: the data look free of noise or the mesh is too coarse, and σ and the intervals may be wrong",
 			selection.Name, r.EDF, summary.N, summary.Nodes)
@@ -48,7 +51,7 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, r *estimate
 	if r.KnownScale && s.options.Family == Poisson || r.KnownScale && s.options.Weights != "" {
 		// The statistic's standard deviation is about √(2/df).
 		if df := float64(summary.N) - r.EDF; r.Pearson > 1.5 && (r.Pearson-1)*(r.Pearson-1) > 18/df {
-			rows.Warnf("the residuals vary %.1f times as much as the %v family allows, so the intervals are too narrow; add --overdispersed", r.Pearson, s.options.Family)
+			rows.Warnf("the residuals vary %.1f times as much as --family %v allows, so the intervals are too narrow; add --overdispersed", r.Pearson, s.options.Family)
 		}
 	}
 }

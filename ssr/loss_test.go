@@ -223,3 +223,47 @@ func TestMaternRangeMinimisesREML(t *testing.T) {
 	}
 	nearOne(t, "REML", got.Score, best, 1e-8)
 }
+
+// In each of these the criterion can fall without limit as the fit follows the data.
+func TestWeakDataDoNotDrawTheSearchToInterpolation(t *testing.T) {
+	square, separated := domainOf(rectangle(0, 0, 1, 1)), 0
+	defer func() {
+		if separated > 1 {
+			t.Errorf("%d fits ended in separation", separated)
+		}
+	}()
+	for name, c := range map[string]struct {
+		n       int
+		options ssr.Options
+		draw    func(rng *rand.Rand, f float64) float64
+	}{
+		"sparse overdispersed counts": {300, ssr.Options{Family: ssr.Poisson, Overdispersed: true}, func(rng *rand.Rand, f float64) float64 {
+			return 3 * distuv.Poisson{Lambda: 0.06 * math.Exp(f), Src: rng}.Rand()
+		}},
+		"few outcomes": {30, ssr.Options{Family: ssr.Binomial}, func(rng *rand.Rand, f float64) float64 {
+			return distuv.Bernoulli{P: 1 / (1 + math.Exp(-f)), Src: rng}.Rand()
+		}},
+		"a short tail": {200, ssr.Options{Quantile: 0.1}, func(rng *rand.Rand, f float64) float64 { return f + 0.5*rng.ExpFloat64() }},
+	} {
+		for seed := range uint64(8) {
+			rng := rand.New(rand.NewPCG(seed, 3))
+			points := scatter(rng, square, c.n)
+			data := survey(rng, points, 1).with("z", func(i int) float64 { return c.draw(rng, wave(points[i])) })
+			c.options.Domain, c.options.Nodes = square, 250
+			if seed%2 == 1 && c.options.Quantile == 0 {
+				c.options.Criterion = inference.REML
+			} else {
+				c.options.Criterion = inference.GCV
+			}
+			model := fit(t, data.table(), "z ~ 1", c.options)
+			if c.options.Family == ssr.Binomial && mentions(model.Summary().Warnings, "separation") {
+				separated++ // So few outcomes can fall into two clean regions, with no other minimum.
+				continue
+			}
+			field := must(model.Surface(t.Context(), data["x"], data["y"], ssr.PredictOptions{})).Field
+			if spread := floats.Max(field) - floats.Min(field); !(spread < 15 && model.Summary().EDF < float64(c.n)/3) {
+				t.Errorf("%s, seed %d: edf = %.1f, and the surface spans %.1f for a true 2", name, seed, model.Summary().EDF, spread)
+			}
+		}
+	}
+}

@@ -68,7 +68,7 @@ func (m *Model) ParseHypothesis(text string) (inference.Hypothesis, error) {
 
 func (m *Model) needStandardErrors(what string) error {
 	if why := m.summary.whyNoErrors(); why != "" {
-		return errorf(ErrNoStandardErrors, "%s needs standard errors, and %s", what, why)
+		return errorf(ErrNoStandardErrors, "%s needs standard errors, and there are none, because %s", what, why)
 	}
 	return nil
 }

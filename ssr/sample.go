@@ -118,13 +118,18 @@ func (s *setting) place(rows *sample) (*engine.Design, error) {
 		_, d := s.layout.Nearest(mesh.Point{X: x[i], Y: y[i]})
 		return d
 	}
-	list := listRows(outside, func(i int) string {
+	// A station that was measured many times is listed once.
+	places := slices.CompactFunc(slices.Clone(outside), func(i, j int) bool { return x[i] == x[j] && y[i] == y[j] })
+	list := listRows(places, func(i int) string {
 		place := fmt.Sprintf("%s at (%.10g, %.10g)", t.Where(i), x[i], y[i])
 		if d := distance(i); !math.IsInf(d, 1) {
 			return fmt.Sprintf("%s, at a distance of %.3g%s", place, d, s.layout.Units())
 		}
 		return place + ", which are not degrees"
 	})
+	if len(places) < len(outside) {
+		list += "; and the rows that repeat those places"
+	}
 	count := fmt.Sprintf("%d of the %d observations", len(outside), t.Len())
 	mismatch := func() string { return gis.Mismatch(layout.Extent(x, y), s.layout.Bounds()) }
 

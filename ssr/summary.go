@@ -87,9 +87,9 @@ func (s Summary) AtLevel(level float64) (Summary, error) {
 func (s *Summary) whyNoErrors() string {
 	switch {
 	case s.Quantile != 0:
-		return "a quantile fit has none: they would rest on the errors' density at each place, which the data do not determine"
+		return "for a quantile they would rest on the errors' density at each place, which the data do not determine"
 	case math.IsNaN(s.Sigma):
-		return "there are none: the fit interpolates the data, which leaves no degrees of freedom to estimate σ"
+		return "the fit interpolates the data, which leaves no degrees of freedom to estimate σ"
 	}
 	return ""
 }

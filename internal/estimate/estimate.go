@@ -129,6 +129,11 @@ func Fit(ctx context.Context, system *engine.System, data *Data, spec Spec) (*Re
 
 	result := &Result{Lambda: spec.Lambda, Score: math.NaN(), Undetermined: plain.problem.Undetermined()}
 	var err error
+	if spec.Overdispersed && spec.Lambda == 0 {
+		if err := s.settlePilot(ctx); err != nil {
+			return nil, err
+		}
+	}
 	if spec.Matern != nil {
 		if result.Range, result.RangeEnd, err = s.chooseRange(ctx); err != nil {
 			return nil, err
@@ -165,26 +170,19 @@ func (s *smoother) finish(ctx context.Context, r *Result) error {
 	r.Beta, r.F, r.Eta = fit.Beta, fit.F, s.data.predictor(fit.Solution)
 	r.Deviance, r.NullDeviance, r.Degenerate = fit.deviance, s.loss.null(), fit.degenerate
 	if r.Selection != nil || s.spec.Matern != nil {
-		e, err := s.describe(ctx, fit, lambda)
+		e, err := s.describe(ctx, fit, lambda, r.EDF)
 		if err != nil {
 			return err
 		}
-		e.EDF = r.EDF
 		criterion := inference.REML
 		if r.Selection != nil {
 			criterion = r.Selection.Criterion
 		}
-		if r.Score = s.view().Score(criterion, e); s.spec.Quantile != 0 {
-			r.Score += s.dispersion
-		}
+		r.Score = s.view().Score(criterion, e)
 	}
 
-	for i, eta := range r.Eta {
-		residual := s.data.Y[i] - s.spec.Family.Mean(eta)
-		r.Pearson += s.data.Weight(i) * residual * residual / s.spec.Family.Variance(eta)
-	}
 	residualDF := float64(len(r.Eta)) - r.EDF
-	r.Pearson /= residualDF
+	r.Pearson = s.pearson(r.Eta) / residualDF
 	switch {
 	case s.spec.knownScale():
 		r.Dispersion, r.KnownScale = 1, true

@@ -21,7 +21,7 @@ type Matern struct {
 
 // setRange puts the smoother on the penalty of one range.
 func (s *smoother) setRange(ctx context.Context, r float64) error {
-	s.system, s.starts = s.system.WithB(s.spec.Matern.B(r)), nil
+	s.system, s.starts, s.known = s.system.WithB(s.spec.Matern.B(r)), nil, nil
 	logDet, err := s.system.LogDetB(ctx)
 	s.logDetPrior = 2 * logDet
 	return err

@@ -74,9 +74,6 @@ func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, e
 				return nil, err
 			}
 			selection.Name, lambda = "Cp", selection.Lambda
-			for i := range selection.Curve {
-				selection.Curve[i].Score += s.dispersion // UBRE takes it off.
-			}
 		}
 		if round == maxRounds {
 			return selection, nil
@@ -88,6 +85,16 @@ func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, e
 			return selection, nil
 		}
 	}
+}
+
+// quantileSurcharge returns what to add to the loss, for UBRE to become Cp with
+// a correction for small samples. A fit passes through about edf points, so it
+// ceases to be the quantile as edf nears the number in the shorter tail. The
+// penalised part e of edf therefore counts as e/(1 − e/(2n·min(τ, 1 − τ))).
+func (s *smoother) quantileSurcharge(edf float64) float64 {
+	n, e := float64(len(s.data.Y)), edf-float64(s.unpenalised)
+	room := 1 - e/(2*n*min(s.spec.Quantile, 1-s.spec.Quantile))
+	return s.dispersion * (n + 2*(e/max(room, 0.05)-e))
 }
 
 // sparsity returns the slope of the residuals' quantile function at τ, by a

@@ -37,11 +37,13 @@ type smoother struct {
 	loss        loss
 	unpenalised int
 	dispersion  float64 // Zero if unknown.
+	pilot       float64 // An estimate of an unknown dispersion, or zero.
 	information float64 // The loss's typical curvature, for each unit of weight.
 	logDetPrior float64 // The part of the penalty's log determinant that depends on a Matérn range.
 
 	solvers []*engine.Solver
 	starts  []start
+	known   map[float64]inference.Evaluation // By λ, for searches that are repeated. Nil keeps none.
 	count   int
 }
 
@@ -53,7 +55,7 @@ type start struct {
 func (s *smoother) view() inference.Smoother {
 	_, jagged := s.loss.(*pinball)
 	return inference.Smoother{
-		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion, Discrete: s.spec.Family.KnownScale, Jagged: jagged,
+		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion, Pilot: s.pilot, Discrete: s.spec.Family.KnownScale, Jagged: jagged,
 		Scale: s.data.totalWeight() * s.information * s.spec.Area, Evaluate: s.evaluate,
 	}
 }
@@ -95,9 +97,13 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 		if fits[i], err = s.loss.minimise(ctx, solver, s.system, lambdas[i], s.nearest(lambdas[i])); err != nil {
 			return err
 		}
-		if out[i], err = s.describe(ctx, fits[i], lambdas[i]); err == nil && withEDF {
-			out[i].EDF, err = solver.EDF(ctx)
+		edf := math.NaN()
+		if withEDF || s.known != nil {
+			if edf, err = solver.EDF(ctx); err != nil {
+				return err
+			}
 		}
+		out[i], err = s.describe(ctx, fits[i], lambdas[i], edf)
 		return err
 	}
 	var group errgroup.Group
@@ -106,7 +112,11 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 		solver := s.solver(lane, lanes)
 		group.Go(func() error {
 			for i := lane; i < len(lambdas); i += lanes {
-				out[i].Err = one(solver, i)
+				if e, found := s.known[lambdas[i]]; found {
+					out[i] = e
+				} else {
+					out[i].Err = one(solver, i)
+				}
 			}
 			return ctx.Err()
 		})
@@ -114,11 +124,13 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	if _, iterative := s.loss.(*likelihood); iterative {
-		for i, f := range fits {
-			if out[i].Err == nil {
-				s.starts = append(s.starts, start{lambdas[i], f.Solution})
-			}
+	_, iterative := s.loss.(*likelihood)
+	for i, f := range fits {
+		if iterative && f != nil {
+			s.starts = append(s.starts, start{lambdas[i], f.Solution})
+		}
+		if s.known != nil {
+			s.known[lambdas[i]] = out[i]
 		}
 	}
 	if s.count += len(lambdas); s.spec.Step != nil {
@@ -127,10 +139,11 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 	return out, nil
 }
 
-// describe returns all of a fit's evaluation but its edf.
-func (s *smoother) describe(ctx context.Context, f *fit, lambda float64) (inference.Evaluation, error) {
-	e := inference.Evaluation{Deviance: f.deviance, EDF: math.NaN(), LogDet: math.NaN()}
-	if math.IsNaN(f.LogDet) {
+// describe returns a fit's evaluation.
+func (s *smoother) describe(ctx context.Context, f *fit, lambda, edf float64) (inference.Evaluation, error) {
+	e := inference.Evaluation{Deviance: f.deviance, EDF: edf, LogDet: math.NaN()}
+	if s.spec.Quantile != 0 && math.IsNaN(f.LogDet) {
+		e.Deviance += s.quantileSurcharge(edf)
 		return e, nil
 	}
 	roughness, err1 := s.system.ExcessRoughness(ctx, f.H)
