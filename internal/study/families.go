@@ -64,9 +64,10 @@ func responses() []response {
 func families(ctx context.Context, o Options) ([]Table, error) {
 	var settings []*setting
 	for _, r := range responses() {
+		r.options.Nodes = 800 // As good as the default, and faster.
 		settings = append(settings, r.setting(400, inference.GCV), r.setting(400, inference.REML))
 	}
-	if err := run(ctx, o, 20, settings); err != nil {
+	if err := run(ctx, o, 50, settings); err != nil {
 		return nil, err
 	}
 	labels := []string{"Response", "λ by"}
@@ -74,9 +75,9 @@ func families(ctx context.Context, o Options) ([]Table, error) {
 		percentColumn("β1", beta1Covered), percentColumn("β2", beta2Covered), percentColumn("Band", bayesianCovered),
 		meanColumn("Bias of β1", beta1Error, 3), meanColumn("Bias of σ", sigmaError, 3), meanColumn("Surface RMSE", surfaceRMSE, 3))
 	table.Notes = []string{surveyNote,
-		"n = 400. The surface is the square study's, on the scale of the link. Counts add 1 to it, or less if they are sparse, so\n" +
-			"that about four in five are zero. The Gaussian σ is 1, overdispersed counts have 3 times the Poisson variance, the\n" +
-			"binomial has 10 trials, and the gamma has shape 2. σ² is the dispersion. Where it is known, GCV means UBRE."}
+		"n = 400, on 800 nodes. The surface is the square study's, on the scale of the link. Counts add 1 to it, or less if they are\n" +
+			"sparse, so that about four in five are zero. The Gaussian σ is 1, overdispersed counts have 3 times the Poisson variance,\n" +
+			"the binomial has 10 trials, and the gamma has shape 2. σ² is the dispersion. Where it is known, GCV means UBRE."}
 	return []Table{table, troubleTable(labels, settings)}, nil
 }
 

@@ -2,6 +2,8 @@ package study
 
 import (
 	"context"
+	"fmt"
+	"slices"
 
 	"github.com/spatialspline/ssrfit/boundary"
 	"github.com/spatialspline/ssrfit/datasets"
@@ -19,8 +21,9 @@ func accuracyColumns() []column {
 
 // horseshoe is section 6.1 of Sangalli, Ramsay and Ramsay (2013).
 func horseshoe(ctx context.Context, o Options) ([]Table, error) {
-	settings := horseshoeSettings()
-	if err := run(ctx, o, 50, settings); err != nil {
+	settings, simultaneous := horseshoeSettings()
+	all := append(slices.Clip(settings), simultaneous)
+	if err := run(ctx, o, 50, all); err != nil {
 		return nil, err
 	}
 	labels := []string{"Fit"}
@@ -41,42 +44,44 @@ func horseshoe(ctx context.Context, o Options) ([]Table, error) {
 			"of about 10%."}
 	coverage := tabulate("Coverage of 95% intervals and bands, in per cent", labels, settings,
 		percentColumn("β1", beta1Covered), percentColumn("β2", beta2Covered), percentColumn("Bayesian", bayesianCovered),
-		percentColumn("Frequentist", frequentistCovered), percentColumn("Simultaneous", simultaneousCovered))
-	coverage.Notes = []string{"A pointwise band's coverage is averaged over the grid. The simultaneous band covers if it holds the whole grid."}
-	return []Table{accuracy, coverage, troubleTable(labels, settings)}, nil
+		percentColumn("Frequentist", frequentistCovered))
+	coverage.Notes = []string{fmt.Sprintf("The pointwise bands' coverage is averaged over the grid. With linear elements, the simultaneous band held the whole grid\n"+
+		"in %s%% of the first %d replicates.", meanOf(simultaneous.values(simultaneousCovered)).percent(), len(simultaneous.outcomes))}
+	return []Table{accuracy, coverage, troubleTable(labels, all)}, nil
 }
 
-func horseshoeSettings() []*setting {
+// horseshoeSettings returns the fits to compare, and the default fit again for
+// its simultaneous band, which costs ten fits.
+func horseshoeSettings() (fits []*setting, simultaneous *setting) {
 	truth := datasets.Horseshoe(0, 0)
 	g := newGrid(truth.Domain, 0.02, truth.Surface)
-	row := func(label string, o ssr.Options, simultaneous bool) *setting {
+	row := func(label string, o ssr.Options, band ssr.PredictOptions) *setting {
 		return &setting{labels: []string{label}, replicate: func(ctx context.Context, seed uint64) (outcome, error) {
 			model, out, err := g.fit(ctx, datasets.Horseshoe(200, seed), o)
 			if err != nil {
 				return out, err
 			}
-			surface, err := model.Surface(ctx, g.x, g.y, ssr.PredictOptions{Bands: inference.Frequentist})
+			surface, err := model.Surface(ctx, g.x, g.y, band)
 			if err != nil {
 				return out, err
 			}
-			out.values[frequentistCovered] = g.pointwiseCoverage(model, surface)
-			if !simultaneous {
-				return out, nil
+			if band.Simultaneous {
+				out.values[simultaneousCovered] = indicator(shareBetween(surface.FieldLower, g.truth, surface.FieldUpper) == 1)
+			} else {
+				out.values[frequentistCovered] = g.pointwiseCoverage(model, surface)
 			}
-			if surface, err = model.Surface(ctx, g.x, g.y, ssr.PredictOptions{Simultaneous: true, Seed: seed}); err != nil {
-				return out, err
-			}
-			out.values[simultaneousCovered] = indicator(shareBetween(surface.FieldLower, g.truth, surface.FieldUpper) == 1)
 			return out, nil
 		}}
 	}
-	// The simultaneous band costs several fits, so only the default has one.
+	frequentist := ssr.PredictOptions{Bands: inference.Frequentist}
+	simultaneous = row("simultaneous band", ssr.Options{}, ssr.PredictOptions{Simultaneous: true})
+	simultaneous.most = 400
 	return []*setting{
-		row("linear", ssr.Options{}, true),
-		row("quadratic", ssr.Options{Order: 2}, false),
-		row("linear, data nodes", ssr.Options{DataNodes: true}, false),
-		row("linear, REML", ssr.Options{Criterion: inference.REML}, false),
-	}
+		row("linear", ssr.Options{}, frequentist),
+		row("quadratic", ssr.Options{Order: 2}, frequentist),
+		row("linear, data nodes", ssr.Options{DataNodes: true}, frequentist),
+		row("linear, REML", ssr.Options{Criterion: inference.REML}, frequentist),
+	}, simultaneous
 }
 
 // knownBoundary is section 6.2 of the paper.

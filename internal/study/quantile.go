@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -34,10 +36,10 @@ func quantiles(ctx context.Context, o Options) ([]Table, error) {
 	var settings []*setting
 	for _, e := range noises() {
 		for _, tau := range []float64{0.1, 0.5, 0.9} {
-			settings = append(settings, e.setting(4000, tau))
+			settings = append(settings, e.setting(4000, 1000, tau))
 		}
 	}
-	if err := run(ctx, o, 2, settings); err != nil {
+	if err := run(ctx, o, 10, settings); err != nil {
 		return nil, err
 	}
 	labels := []string{"Noise", "Quantile"}
@@ -45,8 +47,8 @@ func quantiles(ctx context.Context, o Options) ([]Table, error) {
 		meanColumn("Share below", shareBelow, 4), percentColumn(fmt.Sprintf("Within %g, %%", shareTolerance), shareClose),
 		meanColumn("Surface RMSE", surfaceRMSE, 4), meanColumn("edf", edf, 1))
 	table.Notes = []string{surveyNote,
-		"Each fit has 4,000 rows, and is tried on 40,000 fresh ones. The surface is the square study's. The noise is normal with a\n" +
-			"deviation of 0.5, exponential with the same, or normal with a deviation that rises from 0.2 to 1 across the square."}
+		"Each fit has 4,000 rows on 1,000 nodes, and is tried on 40,000 fresh rows. The surface is the square study's. The noise is\n" +
+			"normal with a deviation of 0.5, exponential with the same, or normal with a deviation that rises from 0.2 to 1 in y."}
 	return []Table{table, troubleTable(labels, settings)}, nil
 }
 
@@ -59,15 +61,17 @@ func (e noise) simulate(n int, seed uint64) *datasets.Problem {
 	return s.problem(z, math.NaN())
 }
 
-func (e noise) setting(n int, tau float64) *setting {
+func (e noise) setting(n, nodes int, tau float64) *setting {
 	const freshRows = 40_000
 	truth := square()
 	g := newGrid(truth.Domain, 0.025, func(p mesh.Point) float64 { return truth.Surface(p) + e.quantile(tau, p) })
 	return &setting{labels: []string{e.name, fmt.Sprint(tau)}, replicate: func(ctx context.Context, seed uint64) (outcome, error) {
-		model, out, err := g.fit(ctx, e.simulate(n, seed), ssr.Options{Quantile: tau})
+		model, out, err := g.fit(ctx, e.simulate(n, seed), ssr.Options{Quantile: tau, Nodes: nodes})
 		if err != nil {
 			return out, err
 		}
+		// Every quantile fit says that it has no standard errors, which is no trouble.
+		out.warnings = slices.DeleteFunc(out.warnings, func(w string) bool { return strings.HasPrefix(w, "standard errors are left empty") })
 		fresh := e.simulate(freshRows, ^seed).Data
 		predictions, err := model.Predict(ctx, fresh, ssr.PredictOptions{})
 		if err != nil {

@@ -28,7 +28,7 @@ func matern(ctx context.Context, o Options) ([]Table, error) {
 	} {
 		settings = append(settings, c.setting(400))
 	}
-	if err := run(ctx, o, 20, settings); err != nil {
+	if err := run(ctx, o, 10, settings); err != nil {
 		return nil, err
 	}
 	labels := []string{"Range", "Noise", "Extend"}

@@ -49,8 +49,11 @@ type setting struct {
 	// replicate simulates from the seed alone, and is safe for concurrent calls.
 	replicate func(ctx context.Context, seed uint64) (outcome, error)
 	rival     *setting // A setting with the same data, to compare with.
+	most      int      // If not zero, the most replicates that a costly setting gets.
 	outcomes  []outcome
 }
+
+func (s *setting) count(replicates int) int { return min(replicates, cmp.Or(s.most, replicates)) }
 
 // run fills in the outcomes of the settings, in parallel. A failed replicate is
 // an outcome like any other: only the context ends a run.
@@ -63,14 +66,20 @@ func run(ctx context.Context, o Options, defaultReplicates int, settings []*sett
 		return fmt.Errorf("cannot run %d replicates: --replicates must be positive", replicates)
 	}
 	var (
-		group errgroup.Group
-		mutex sync.Mutex // Guards done and the outcomes.
-		done  int
+		group       errgroup.Group
+		mutex       sync.Mutex // Guards done and the outcomes.
+		done, total int
 	)
+	for _, s := range settings {
+		total += s.count(replicates)
+	}
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for r := 0; r < replicates && ctx.Err() == nil; r++ {
 		seed := bits.RotateLeft64(o.Seed, 32) + uint64(r) + 1
 		for _, s := range settings {
+			if r >= s.count(replicates) {
+				continue
+			}
 			// Growing as we go spares a huge count its memory until it is needed.
 			mutex.Lock()
 			s.outcomes = append(s.outcomes[:r], outcome{})
@@ -82,7 +91,7 @@ func run(ctx context.Context, o Options, defaultReplicates int, settings []*sett
 				defer mutex.Unlock()
 				s.outcomes[r] = out
 				if done++; o.Progress != nil {
-					o.Progress(done, replicates*len(settings))
+					o.Progress(done, total)
 				}
 				return nil
 			})
