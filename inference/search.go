@@ -13,7 +13,6 @@ import (
 const (
 	scanTop, scanBottom   = 2.0, -22.0
 	outerTop, outerBottom = 30.0, -40.0
-	scanStep              = 2.0
 )
 
 // Differences of loss: too small to matter, and worth extending the scan for.
@@ -65,8 +64,12 @@ func (s *search) try(ctx context.Context, xs ...float64) (int, error) {
 
 // scan covers the range from smooth to rough, which gives iterative fits good starts.
 func (s *search) scan(ctx context.Context) error {
-	for x := scanTop; x > outerBottom; x -= 2 * scanStep {
-		succeeded, err := s.try(ctx, x, x-scanStep)
+	step := 2.0
+	if s.N >= 5000 {
+		step = 3 // Fits cost more, and a minimum that matters is deep and wide.
+	}
+	for x := scanTop; x > outerBottom; x -= 2 * step {
+		succeeded, err := s.try(ctx, x, x-step)
 		if err != nil {
 			return err
 		}
@@ -77,18 +80,18 @@ func (s *search) scan(ctx context.Context) error {
 			continue
 		}
 		falling := len(s.trials) > 1 && s.lossAt(0) < s.lossAt(1)-worthwhile
-		if succeeded == 0 || s.exhausted() || x-scanStep <= scanBottom && !falling {
+		if succeeded == 0 || s.exhausted() || x-step <= scanBottom && !falling {
 			break
 		}
 	}
-	for x := scanTop + scanStep; x < outerTop; x += 2 * scanStep {
+	for x := scanTop + step; x < outerTop; x += 2 * step {
 		last := len(s.trials) - 1
 		// A long, thin domain can be far from its smoothest at the top.
 		rough := s.trials[last].EDF > float64(s.Unpenalised)+0.5
 		if last == 0 || !rough && s.lossAt(last) > s.lossAt(last-1)-worthwhile {
 			break
 		}
-		if succeeded, err := s.try(ctx, x, x+scanStep); err != nil || succeeded == 0 {
+		if succeeded, err := s.try(ctx, x, x+step); err != nil || succeeded == 0 {
 			return err
 		}
 	}

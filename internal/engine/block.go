@@ -116,8 +116,7 @@ func (b *block) subtractProduct(restG, restF, g, f []float64, m int) float64 {
 	return max(worstG/(sizeG+math.SmallestNonzeroFloat64), worstF/(sizeF+math.SmallestNonzeroFloat64))
 }
 
-// invert overwrites the factor. It writes A0 on the graph to a0, and returns
-// each hub's share d·ψᵀA0ψ of the trace.
+// invert writes A0 on the graph to a0, and returns each hub's share d·ψᵀA0ψ of the trace.
 func (b *block) invert(ctx context.Context, a0 []float64) ([]float64, error) {
 	s := b.system
 	var cross []float64

@@ -148,7 +148,6 @@ func (v *Solver) combine(beta []float64) *Solution {
 }
 
 // EDF returns the trace of the last solution's smoother, tr(A0G) + tr(S⁻¹T).
-// It uses up the factor, so it may be called once for each Solve.
 func (v *Solver) EDF(ctx context.Context) (float64, error) {
 	p := v.problem
 	s, m := p.system, len(p.columns)
