@@ -24,14 +24,6 @@ func BenchmarkFit(b *testing.B) {
 	}
 }
 
-func BenchmarkPredictMillion(b *testing.B) {
-	problem, points := datasets.Horseshoe(10_000, 1), datasets.Horseshoe(1_000_000, 2).Data
-	model := fit(b, problem.Data, "z ~ w1 + w2", ssr.Options{Domain: problem.Domain})
-	for b.Loop() {
-		must(model.Predict(b.Context(), points, ssr.PredictOptions{}))
-	}
-}
-
 func BenchmarkThousandGroups(b *testing.B) {
 	const n = 200_000
 	problem := datasets.Horseshoe(n, 1)

@@ -20,6 +20,7 @@ type block struct {
 	system  *System
 	matrix  ldl.Saddle
 	factor  *ldl.SaddleFactor
+	check   [4][]float64 // One column of a right-hand side and of its solution.
 }
 
 // factorize factorises the matrix whose weights D are multiplied by t.
@@ -61,13 +62,18 @@ func (b *block) solve(g, f []float64, m int, fill func(g, f []float64)) error {
 	clear(g)
 	clear(f)
 	fill(g, f)
-	lastG, lastF := column(g, m, m-1), column(f, m, m-1)
+	c := &b.check
+	c[0], c[1] = lastColumnTo(c[0], g, m), lastColumnTo(c[1], f, m)
+	// With no data, g may be nothing but rounding error, and so may both sides
+	// of the second block row.
+	driven := slices.ContainsFunc(c[1], func(v float64) bool { return v != 0 })
 	b.factor.Solve(g, f, m)
-	size := b.subtractProduct(lastG, lastF, column(g, m, m-1), column(f, m, m-1), 1)
+	c[2], c[3] = lastColumnTo(c[2], g, m), lastColumnTo(c[3], f, m)
+	size := b.subtractProduct(c[0], c[1], c[2], c[3], 1, driven)
 	for step := 0; !(size <= accurate) && step < maxSteps; step++ {
 		restG, restF := make([]float64, len(g)), make([]float64, len(f))
 		fill(restG, restF)
-		size = b.subtractProduct(restG, restF, g, f, m)
+		size = b.subtractProduct(restG, restF, g, f, m, driven)
 		b.factor.Solve(restG, restF, m)
 		addScaled(g, 1, restG)
 		addScaled(f, 1, restF)
@@ -79,12 +85,10 @@ func (b *block) solve(g, f []float64, m int, fill func(g, f []float64)) error {
 }
 
 // subtractProduct subtracts the matrix times (g, f) from (restG, restF). It
-// returns the last column's backward error: the worse of the two block rows'.
-func (b *block) subtractProduct(restG, restF, g, f []float64, m int) float64 {
+// returns the last column's backward error: the first block row's, or the
+// second's if that is driven and worse.
+func (b *block) subtractProduct(restG, restF, g, f []float64, m int, driven bool) float64 {
 	graph, a := b.system.graph, b.matrix
-	// With no data, g may be nothing but rounding error, and so may both sides
-	// of the second block row.
-	driven := slices.ContainsFunc(column(restF, m, m-1), func(v float64) bool { return v != 0 })
 	var sizeG, sizeF float64
 	for c := range m {
 		sizeG, sizeF = 0, 0
@@ -156,11 +160,11 @@ func (s *System) multiplyG(dst []float64, data evidence, x []float64, m int) {
 	}
 }
 
-// column returns a copy of column c of a matrix with m columns.
-func column(x []float64, m, c int) []float64 {
-	dst := make([]float64, len(x)/m)
-	for i := range dst {
-		dst[i] = x[i*m+c]
+// lastColumnTo copies the last of x's m columns over dst, and returns it.
+func lastColumnTo(dst, x []float64, m int) []float64 {
+	dst = slices.Grow(dst[:0], len(x)/m)
+	for i := m - 1; i < len(x); i += m {
+		dst = append(dst, x[i])
 	}
 	return dst
 }

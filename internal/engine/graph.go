@@ -139,13 +139,25 @@ func (s *System) quadratic(a []float64, index []int32, value []float64) (float64
 // multiply sets the first rows of dst to those of Ax, for A given on the graph
 // and x of m columns.
 func (s *System) multiply(dst, a, x []float64, rows, m int) {
-	clear(dst)
+	clear(dst[rows*m:])
 	for i := range rows {
-		row := dst[i*m : (i+1)*m]
-		for e := s.graph.Start[i]; e < s.graph.Start[i+1]; e++ {
-			if a[e] != 0 {
-				addScaled(row, a[e], x[int(s.graph.Index[e])*m:])
+		index := s.graph.Index[s.graph.Start[i]:s.graph.Start[i+1]]
+		value, row := a[s.graph.Start[i]:][:len(index)], dst[i*m:][:m]
+		c := 0
+		for ; c+3 <= m; c += 3 { // Three sums at a time stay in registers.
+			var s0, s1, s2 float64
+			for k, j := range index {
+				three := x[int(j)*m+c:][:3]
+				s0, s1, s2 = s0+value[k]*three[0], s1+value[k]*three[1], s2+value[k]*three[2]
 			}
+			row[c], row[c+1], row[c+2] = s0, s1, s2
+		}
+		for ; c < m; c++ {
+			var sum float64
+			for k, j := range index {
+				sum += value[k] * x[int(j)*m+c]
+			}
+			row[c] = sum
 		}
 	}
 }

@@ -5,8 +5,7 @@ import (
 	"errors"
 	"math"
 	"runtime"
-
-	"golang.org/x/sync/errgroup"
+	"sync"
 
 	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/internal/engine"
@@ -106,23 +105,24 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 		out[i], err = s.describe(ctx, fits[i], lambdas[i], edf)
 		return err
 	}
-	var group errgroup.Group
 	lanes := min(len(lambdas), s.workers(), 2) // Each lane holds a factor.
-	for lane := range lanes {
-		solver := s.solver(lane, lanes)
-		group.Go(func() error {
-			for i := lane; i < len(lambdas); i += lanes {
-				if e, found := s.known[lambdas[i]]; found {
-					out[i] = e
-				} else {
-					out[i].Err = one(solver, i)
-				}
+	run := func(lane int, solver *engine.Solver) {
+		for i := lane; i < len(lambdas); i += lanes {
+			if e, found := s.known[lambdas[i]]; found {
+				out[i] = e
+			} else {
+				out[i].Err = one(solver, i)
 			}
-			return ctx.Err()
-		})
+		}
 	}
-	if err := group.Wait(); err != nil {
-		return nil, err
+	var others sync.WaitGroup
+	for lane := 1; lane < lanes; lane++ {
+		solver := s.solver(lane, lanes)
+		others.Go(func() { run(lane, solver) })
+	}
+	run(0, s.solver(0, lanes))
+	if others.Wait(); ctx.Err() != nil {
+		return nil, ctx.Err()
 	}
 	_, iterative := s.loss.(*likelihood)
 	for i, f := range fits {
