@@ -23,6 +23,11 @@ type segment struct {
 	length   float64
 }
 
+// repeatRadius is the share of the domain's diameter within which a required
+// point repeats another vertex. Closer ones can make needles whose stiffness
+// swamps their neighbours' in rounding, and no mesh resolves them anyway.
+const repeatRadius = 1e-6
+
 // newLayout takes a clean domain and the points that must become vertices.
 func newLayout(d *Domain, required []Point) *layout {
 	box := d.Bounds()
@@ -45,6 +50,9 @@ func newLayout(d *Domain, required []Point) *layout {
 		}
 	}
 	corners, near := len(w.points), box.plane().Grow(w.radius)
+	if len(required) > 0 {
+		w = w.widened(box, max(w.radius, repeatRadius*box.diagonal()))
+	}
 	for _, p := range distinct(required, Box{near.Min, near.Max}) {
 		w.add(p)
 	}

@@ -26,7 +26,7 @@ type Options struct {
 	MinAngle float64
 
 	// Points become vertices if they are inside the domain or on its boundary.
-	// Repeated points merge.
+	// Those within a millionth of its diameter of another vertex merge with it.
 	Points []Point
 
 	// Unrefined asks for no vertices but the boundary's and Points. Nodes,

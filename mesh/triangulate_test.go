@@ -290,3 +290,16 @@ func TestCancellationAtEveryStage(t *testing.T) {
 		wantError(t, err, context.Canceled, "")
 	}
 }
+
+func TestNearlyRepeatedPointsMerge(t *testing.T) {
+	// Two of the boundary's vertices are as near as the points that merge, and stay.
+	corners := []Point{{0, 0}, {1000, 0}, {1000, 1000}, {1e-4, 1000}, {0, 1000 - 1e-4}}
+	apart := []Point{{200, 1e-5}, {500, 500}, {500.01, 500}}
+	points := append([]Point{{200 + 1e-5, 1e-5}, {500.001, 500}, {1e-4, 1e-4}}, apart...)
+	m := mustTriangulate(t, region(corners), Options{Points: points, Unrefined: true})
+	want := slices.Concat(corners, apart)
+	hasVertices(t, m, want)
+	if got := len(m.Vertices()); got != len(want) {
+		t.Errorf("%d vertices, want %d", got, len(want))
+	}
+}
