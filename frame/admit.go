@@ -30,7 +30,7 @@ func (p *parser) admit(r *record) (bool, error) {
 	if filled > width {
 		hint = "a cell that holds the delimiter must be in quotes"
 	}
-	err := fmt.Errorf("it has %d cells, but the header has %d; %s (see also --delimiter and --skip)", len(r.cells), p.needed, hint)
+	err := fmt.Errorf("it has %d cells, but the header has %d; %s%s", len(r.cells), p.needed, hint, p.header.advise(" (see also --delimiter and --skip)", ""))
 	if !p.isRemark(r) || fits {
 		return false, err
 	}

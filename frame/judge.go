@@ -251,22 +251,25 @@ func (c *Column) twins() (a, b string) {
 }
 
 // problem describes the first cell that is not a finite number.
-func (c *Column) problem() error {
+func (c *Column) problem(h *header) error {
 	word := c.text(c.firstBad)
 	others := ""
 	if c.bad > 1 {
 		others = fmt.Sprintf(" (the first of %d such cells)", c.bad)
 	}
+	orMissing := h.advise(", or mark it as missing with --na", "")
 	switch shape := shapeOf(word); {
 	case c.hasValue(c.firstBad):
-		return fmt.Errorf("%s is infinite, which is %w that can be used%s; correct it, or mark it as missing with --na", quote(word), ErrNotNumber, others)
+		return fmt.Errorf("%s is infinite, which is %w that can be used%s; correct it%s", quote(word), ErrNotNumber, others, orMissing)
 	case c.kind == Categorical:
 		return fmt.Errorf("%s is %w; the column holds text", quote(word), ErrNotNumber)
 	case shape == eitherMark:
-		return fmt.Errorf("%s is %w: it could be %s or %s; give the decimal mark with --decimal . or --decimal ,", quote(word), ErrAmbiguous,
-			strings.Replace(word, ",", ".", 1), strings.NewReplacer(",", "", ".", "").Replace(word))
+		return fmt.Errorf("%s is %w: it could be %s or %s; %s", quote(word), ErrAmbiguous,
+			strings.Replace(word, ",", ".", 1), strings.NewReplacer(",", "", ".", "").Replace(word),
+			h.advise("give the decimal mark with --decimal . or --decimal ,", "save the file with commas between cells, decimal points and no thousands separators"))
 	case shape != notNumber:
-		return fmt.Errorf("%s is %w where the decimal mark is %q%s; correct it, or give the mark with --decimal", quote(word), ErrNotNumber, string(c.mark), others)
+		return fmt.Errorf("%s is %w where the decimal mark is %q%s; correct it%s", quote(word), ErrNotNumber, string(c.mark), others,
+			h.advise(", or give the mark with --decimal", ""))
 	}
-	return fmt.Errorf("%s is %w%s; correct it, or mark it as missing with --na", quote(word), ErrNotNumber, others)
+	return fmt.Errorf("%s is %w%s; correct it%s", quote(word), ErrNotNumber, others, orMissing)
 }

@@ -62,7 +62,7 @@ func detectLayout(sample []byte, o ReadOptions, sheet bool) (*layout, error) {
 		return nil, fmt.Errorf("%w: it is empty", ErrFormat)
 	}
 	l := &layout{dialect: best.dialect}
-	rows := l.readHeader(best)
+	rows := l.readHeader(best, o)
 	l.study(rows, o, sheet)
 	return l, nil
 }
@@ -88,7 +88,7 @@ func dialectsFor(sample []byte, given byte) []dialect {
 }
 
 // readHeader takes the names from the survey, and returns the lines that are rows.
-func (l *layout) readHeader(s *survey) []line {
+func (l *layout) readHeader(s *survey, o ReadOptions) []line {
 	var names []string
 	remark := ""
 	top := s.head
@@ -111,10 +111,11 @@ func (l *layout) readHeader(s *survey) []line {
 	for l.needed > 1 && names[l.needed-1] == "" {
 		l.needed--
 	}
-	if len(names) == 1 && strings.ContainsAny(names[0], ",;:|~\t ") {
-		remark = "if that is several names, give --delimiter or --skip"
-	}
 	l.header = newHeader(names)
+	l.header.noFlags = o.NoFlags
+	if len(names) == 1 && strings.ContainsAny(names[0], ",;:|~\t ") {
+		remark = "if that is several names, " + l.header.advise("give --delimiter or --skip", "put commas between them")
+	}
 	if remark != "" {
 		l.header.remark = " (" + remark + ")"
 	}

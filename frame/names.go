@@ -16,6 +16,15 @@ type header struct {
 	names   []string // distinct and not empty
 	index   map[string]int
 	remark  string // added to the error for an unknown name
+	noFlags bool   // see ReadOptions.NoFlags
+}
+
+// advise returns the advice that the source's user can follow.
+func (h *header) advise(withFlags, without string) string {
+	if h.noFlags {
+		return without
+	}
+	return withFlags
 }
 
 func newHeader(written []string) *header {

@@ -39,6 +39,9 @@ type ReadOptions struct {
 	Skip int
 	// Missing (--na) lists further marks of a missing value, such as "-9999".
 	Missing []string
+	// NoFlags makes errors say how to mend the file and name no flag, for a
+	// file whose user cannot set these options.
+	NoFlags bool
 }
 
 func (o ReadOptions) check() error {

@@ -129,7 +129,7 @@ func (t *Table) Floats(name string) ([]float64, error) {
 		return nil, err
 	}
 	if c.bad > 0 {
-		return nil, inSource(t.source, fmt.Errorf("%s, column %q: %w", t.Where(c.firstBad), name, c.problem()))
+		return nil, inSource(t.source, fmt.Errorf("%s, column %q: %w", t.Where(c.firstBad), name, c.problem(t.header)))
 	}
 	if c.values == nil {
 		return slices.Repeat([]float64{math.NaN()}, t.n), nil

@@ -89,6 +89,9 @@ func coordinates(t *frame.Table, labels []string) ([]mesh.Point, mesh.CRS, error
 	if pair == nil {
 		pair = slices.DeleteFunc(names, func(name string) bool { return len(names) > 2 && isCounter(t, name) })
 	}
+	if len(pair) == 3 && isConstant(t, pair[2]) { // The height of a flat mesh or a shoreline.
+		pair = pair[:2]
+	}
 	if len(pair) != 2 {
 		return nil, mesh.CRS{}, fmt.Errorf("a table of vertices needs columns x and y, or lon and lat; its columns are %s", someOf(t.Names()))
 	}
@@ -150,4 +153,10 @@ func isCounter(t *frame.Table, name string) bool {
 		}
 	}
 	return true
+}
+
+// isConstant reports whether a column holds one number throughout.
+func isConstant(t *frame.Table, name string) bool {
+	values, err := t.Floats(name)
+	return err == nil && !slices.ContainsFunc(values, func(v float64) bool { return v != values[0] })
 }

@@ -33,8 +33,9 @@ func (p *Projection) Tolerance(planar mesh.Box) float64 {
 }
 
 // Flatten returns the clean planar form of d, which keeps d.CRS as a label,
-// and warnings of repairs and of distortion over 5%. Warnings and errors give
-// places in d's coordinates.
+// and warnings of repairs, of edges that could run either way round the globe,
+// and of distortion over 5%. Warnings and errors give places in d's
+// coordinates.
 //
 // An edge is straight in degrees, as in GeoJSON, and takes the shorter way
 // round the globe. Vertices are added to keep such edges within Tolerance.
@@ -46,6 +47,7 @@ func (p *Projection) Flatten(d *mesh.Domain) (*mesh.Domain, []string, error) {
 		return clean, crossingWarnings(crossings), err
 	}
 	var ordinary, polar []mesh.Polygon
+	var doubt []string
 	for _, polygon := range d.Polygons {
 		for _, ring := range rings(polygon) {
 			for _, q := range ring {
@@ -58,6 +60,9 @@ func (p *Projection) Flatten(d *mesh.Domain) (*mesh.Domain, []string, error) {
 			polar = append(polar, unwrapped) // It encloses no area until it is projected.
 		} else {
 			ordinary = append(ordinary, unwrapped)
+			if doubt == nil {
+				doubt = longEdgeWarning(polygon.Outer)
+			}
 		}
 	}
 	var crossings []mesh.Point
@@ -90,7 +95,7 @@ func (p *Projection) Flatten(d *mesh.Domain) (*mesh.Domain, []string, error) {
 			crossings = append(crossings, p.Inverse(q))
 		}
 	}
-	warnings := crossingWarnings(crossings)
+	warnings := append(doubt, crossingWarnings(crossings)...)
 	if e := p.Distortion(slices.Concat(outerRings(clean.Polygons)...)); e > noticeableDistortion {
 		warnings = append(warnings, fmt.Sprintf("the domain is too large to be flat: its projection about %s stretches distances by up to %.0f%% at the edge, "+
 			"where the surface is smoothed less", position(mesh.Point{X: p.Lon, Y: p.Lat}), 100*e))
@@ -112,6 +117,19 @@ func (p *Projection) checkReach(polygons []mesh.Polygon) error {
 	if !within {
 		return fmt.Errorf("the domain reaches the far side of the globe from %s and cannot be laid flat; fit it in parts, or use --crs planar if its coordinates are not degrees",
 			position(mesh.Point{X: p.Lon, Y: p.Lat}))
+	}
+	return nil
+}
+
+// longEdgeWarning warns of the first edge that is as likely to be one side of a
+// wide box as a jump at the seam, where vertices are seldom 90° apart.
+func longEdgeWarning(ring []mesh.Point) []string {
+	for i, a := range ring {
+		b := ring[(i+1)%len(ring)]
+		if span := math.Abs(b.X - a.X); span > 180 && span <= 270 {
+			return []string{fmt.Sprintf("the boundary's edge from %s to %s is taken the shorter way round the globe, over %.4g° and not %.4g°; for the longer way, add a vertex in between",
+				position(a), position(b), 360-span, span)}
+		}
 	}
 	return nil
 }

@@ -203,6 +203,8 @@ func refuseOtherFormat(text string) error {
 		return errors.New("the file is empty")
 	case strings.HasPrefix(text, "SQLite format"):
 		return errors.New("this is a GeoPackage, " + convert)
+	case strings.HasPrefix(text, "fgb\x03"), strings.HasPrefix(text, "PAR1\x15"):
+		return errors.New("this is FlatGeobuf or Parquet, " + convert)
 	case strings.HasPrefix(text, "<"):
 		return errors.New("this is XML, such as KML, GML or a saved web page, " + convert)
 	case strings.HasPrefix(text, "$MeshFormat"):

@@ -18,6 +18,9 @@ import (
 // ReadMesh reads and checks a mesh. The path names a folder that holds
 // nodes.csv and triangles.csv, a Gmsh file, or either of Triangle's .node and
 // .ele files, whose ending may be left off.
+//
+// If the file says that it is in degrees, the mesh may surround a pole or jump
+// at the 180th meridian. It is then valid only once it is projected.
 func ReadMesh(path string) (*mesh.Mesh, error) {
 	m, err := readMesh(path)
 	return m, inFile(path, err)
@@ -79,17 +82,49 @@ func (f folder) readTriangle(name string) (*mesh.Mesh, error) {
 }
 
 func checkMesh(file *meshfile.File) (*mesh.Mesh, error) {
-	m, err := mesh.New(file.Vertices, file.Triangles)
+	system, err := crs.Parse(file.CRS)
 	if err != nil {
-		if file.First != 1 && len(file.Triangles) > 0 {
-			err = fmt.Errorf("%w (triangles are counted from 1 here; the file numbers the first of them %d)", err, file.First)
-		}
 		return nil, err
 	}
-	if m.CRS, err = crs.Parse(file.CRS); err != nil {
+	m, err := newMesh(file.Vertices, file.Triangles, system)
+	if err != nil && file.First != 1 && len(file.Triangles) > 0 {
+		err = fmt.Errorf("%w (triangles are counted from 1 here; the file numbers the first of them %d)", err, file.First)
+	}
+	return m, err
+}
+
+// newMesh is mesh.New for a mesh in a given system. Triangles round a pole, or
+// across a jump in longitude, overlap in degrees and not on the globe, so a
+// mesh in degrees may pass the checks on either.
+func newMesh(vertices []mesh.Point, triangles [][3]int32, system mesh.CRS) (*mesh.Mesh, error) {
+	m, err := mesh.New(vertices, triangles)
+	if err != nil && system.Kind == mesh.LonLat {
+		m = onGlobe(vertices, triangles)
+	}
+	if m == nil {
 		return nil, err
 	}
+	m.CRS = system
 	return m, nil
+}
+
+// onGlobe returns the mesh in degrees if it is valid once projected, or nil.
+func onGlobe(vertices []mesh.Point, triangles [][3]int32) *mesh.Mesh {
+	p, err := NewProjection(vertices)
+	if err != nil {
+		return nil
+	}
+	planar := make([]mesh.Point, len(vertices))
+	written := make(map[mesh.Point]mesh.Point, len(vertices)) // Inverse would round them.
+	for i, q := range vertices {
+		planar[i] = p.Forward(q)
+		written[planar[i]] = q
+	}
+	m, err := mesh.New(planar, triangles)
+	if err != nil {
+		return nil
+	}
+	return m.Map(func(q mesh.Point) mesh.Point { return written[q] })
 }
 
 // WriteMesh writes m at full precision, in the format that path's ending

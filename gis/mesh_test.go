@@ -170,3 +170,62 @@ func TestGmshOpensAMesh(t *testing.T) {
 		t.Errorf("Gmsh saved %v, %v", got.Vertices(), got.Triangles())
 	}
 }
+
+func TestMeshesThatAreValidOnlyOnTheGlobe(t *testing.T) {
+	for name, nodes := range map[string]string{
+		"pole": "-135,80\n-45,80\n45,80\n135,80\n10,88\n",
+		"seam": "178,0\n-178,0\n-178,2\n178,2\n179,0.5\n",
+	} {
+		read := func(header, triangles string) (*mesh.Mesh, error) {
+			return ReadMesh(files(t, "nodes.csv", header+nodes, "triangles.csv", triangles))
+		}
+		m, err := read("lon,lat\n", fanTriangles)
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		for _, out := range []string{"folder", "mesh.msh"} {
+			path := filepath.Join(t.TempDir(), out)
+			check(WriteMesh(path, m))
+			if back, err := ReadMesh(path); err != nil || !slices.Equal(back.Vertices(), m.Vertices()) || len(back.Triangles()) != 4 {
+				t.Errorf("%s: %s does not read back: %v", name, out, err)
+			}
+		}
+		if _, err := read("lon,lat\n", fanTriangles+"1,2,3\n"); !errors.Is(err, mesh.ErrInvalidMesh) {
+			t.Errorf("%s: a true overlap gave %v", name, err)
+		}
+	}
+}
+
+func TestNodesWithHeightsAndNoHeader(t *testing.T) {
+	m := must(ReadMesh(files(t, "nodes.csv", "0,0,0\n4,0,0\n4,2,0\n0,2,0\n1,0.5,0\n", "triangles.csv", fanTriangles)))
+	if m.Area() != 8 {
+		t.Errorf("area = %g, want 8", m.Area())
+	}
+}
+
+func TestTablesOfGeometrySuggestNoFlagOfTheData(t *testing.T) {
+	refused := func(err error, want string) {
+		t.Helper()
+		if err == nil || strings.Contains(err.Error(), "--") || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q and no flag", err, want)
+		}
+	}
+	for text, want := range map[string]string{
+		"x,y\n0,0\n4,O\n4,2\n0,2\n":                    "not a number",
+		"x,y\n0,0\n4,inf\n4,2\n0,2\n":                  "infinite",
+		"x,y\n0,0\n4,0,1\n4,2\n0,2\n":                  "3 cells",
+		"x;y\n1,000;1,000\n2,500;1,000\n2,500;3,125\n": "decimal points",
+		"x;y\n0,5;0\n4,5;0\n4.5;2\n0,5;2\n":            "decimal mark",
+	} {
+		_, err := ReadDomain(files(t, "shore.csv", text))
+		refused(err, want)
+		_, err = ReadMesh(files(t, "nodes.csv", text, "triangles.csv", "a,b,c\n1,2,3\n"))
+		refused(err, want)
+	}
+	_, err := ReadMesh(files(t, "nodes.csv", fanNodes, "triangles.csv", fanTriangles+"1,,2\n"))
+	refused(err, "number is missing")
+	_, err = ReadDomain(files(t, "shore.csv", "x,y,ring\n0,0,Shore\n4,0,shore\n4,2,shore\n0,2,shore\n"))
+	refused(err, "check its spelling")
+	_, err = ReadDomain(files(t, "shore.fgb", "fgb\x03fgb\x01\x10\x00\x00\x00"))
+	refused(err, "ogr2ogr")
+}

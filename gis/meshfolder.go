@@ -57,21 +57,17 @@ func (f folder) readMeshTables(dir string) (*mesh.Mesh, error) {
 	if err != nil {
 		return nil, inFile(triangles.Source(), err)
 	}
-	m, err := numberedMesh(vertices, nodeNumbers(nodes), corners, triangles)
-	if err != nil {
-		return nil, inFile(triangles.Source(), err)
-	}
-	m.CRS = c
 	if name := f.find(crsFile); name != "" {
 		data, err := f.read(name)
 		if err == nil {
-			m.CRS, err = crs.Parse(decodeText(data))
+			c, err = crs.Parse(decodeText(data))
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	return m, nil
+	m, err := numberedMesh(vertices, c, nodeNumbers(nodes), corners, triangles)
+	return m, inFile(triangles.Source(), err)
 }
 
 func readTable(data []byte, name string, delimiter rune) (*frame.Table, error) {
@@ -79,7 +75,7 @@ func readTable(data []byte, name string, delimiter rune) (*frame.Table, error) {
 	if bytes.HasPrefix(data, []byte(",0,1")) {
 		data = append([]byte("row"), data...)
 	}
-	return frame.Read(bytes.NewReader(data), name, frame.ReadOptions{Delimiter: delimiter})
+	return frame.Read(bytes.NewReader(data), name, frame.ReadOptions{Delimiter: delimiter, NoFlags: true})
 }
 
 // readCorners finds the three columns of vertex numbers: the only three, those
@@ -99,6 +95,9 @@ func readCorners(t *frame.Table) ([][3]int, error) {
 			return nil, err
 		}
 		for i, v := range values {
+			if math.IsNaN(v) {
+				return nil, fmt.Errorf("%s, column %q: the vertex number is missing", t.Where(i), name)
+			}
 			if v != math.Trunc(v) || v < 0 || v > 1<<53 {
 				return nil, fmt.Errorf("%s, column %q: %v is not a vertex number", t.Where(i), name, v)
 			}
@@ -148,7 +147,7 @@ func nodeNumbers(nodes *frame.Table) map[int]int32 {
 // numberedMesh settles what the corners refer to. A 0 among them means that
 // rows count from 0, and the number of rows that they count from 1. With
 // neither, only geometry can tell: the wrong choice makes triangles overlap.
-func numberedMesh(vertices []mesh.Point, index map[int]int32, corners [][3]int, t *frame.Table) (*mesh.Mesh, error) {
+func numberedMesh(vertices []mesh.Point, system mesh.CRS, index map[int]int32, corners [][3]int, t *frame.Table) (*mesh.Mesh, error) {
 	n := len(vertices)
 	build := func(find func(int) (int32, bool), known string) (*mesh.Mesh, error) {
 		triangles := make([][3]int32, len(corners))
@@ -160,7 +159,7 @@ func numberedMesh(vertices []mesh.Point, index map[int]int32, corners [][3]int, 
 				}
 			}
 		}
-		return mesh.New(vertices, triangles)
+		return newMesh(vertices, triangles, system)
 	}
 	from := func(base int) (*mesh.Mesh, error) {
 		return build(func(number int) (int32, bool) { return int32(number - base), base <= number && number < base+n },

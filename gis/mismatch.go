@@ -30,6 +30,9 @@ func likelyCause(data, boundary mesh.Box) string {
 		return "the axes seem to be swapped: x (longitude or easting) comes first, in the boundary and in --coords X,Y"
 	}
 	if dataDegrees && boundaryDegrees {
+		if fillsTheOtherWay(data, boundary) {
+			return "the boundary seems to run the wrong way round the globe: an edge takes the shorter way, so one that spans more than 180° needs a vertex in between"
+		}
 		if fits(func(p mesh.Point) mesh.Point {
 			return mesh.Point{X: p.X + turnsTo(centre(data).X, centre(boundary).X), Y: p.Y}
 		}) &&
@@ -59,6 +62,17 @@ func likelyCause(data, boundary mesh.Box) string {
 		return "they seem to describe different places; check the boundary file and --coords"
 	}
 	return "they seem to be in different coordinate systems, such as different UTM zones; " + reproject
+}
+
+// fillsTheOtherWay reports whether the data fill most of the longitudes that a
+// wide boundary leaves out, at its latitudes.
+func fillsTheOtherWay(data, boundary mesh.Box) bool {
+	rest := boundary
+	rest.Min.X, rest.Max.X = boundary.Max.X, boundary.Min.X+360
+	shift := turnsTo(centre(rest).X, centre(data).X)
+	rest.Min.X, rest.Max.X = rest.Min.X+shift, rest.Max.X+shift
+	width := rest.Max.X - rest.Min.X
+	return width > 180 && data.Max.X-data.Min.X > width/2 && rest.Min.X <= data.Min.X && data.Max.X <= rest.Max.X && covers(rest, data)
 }
 
 // couldBeDegrees allows either order of axes.

@@ -238,3 +238,17 @@ func BenchmarkForward(b *testing.B) {
 		p.Forward(mesh.Point{X: 60, Y: 46})
 	}
 }
+
+func TestEdgesThatCouldRunEitherWay(t *testing.T) {
+	for _, c := range []struct {
+		west, east float64
+		warned     bool
+	}{{-100, 100, true}, {100, 290, true}, {170, -170, false}, {-80, 80, false}} {
+		ring := rectangle(c.west, 20, c.east, 60)
+		_, warnings, err := must(NewProjection(ring)).Flatten(&mesh.Domain{Polygons: []mesh.Polygon{{Outer: ring}}})
+		if err != nil || strings.Contains(strings.Join(warnings, " "), "shorter way") != c.warned {
+			t.Errorf("%g to %g: %q, %v", c.west, c.east, warnings, err)
+		}
+	}
+	wantText(t, Mismatch(mesh.Bounds(points(-97, 21, 98, 58)), mesh.Bounds(points(100, 20, 260, 60))), "vertex in between")
+}

@@ -119,7 +119,11 @@ func vertexRows(t *frame.Table, want request) (*vector.Layer, error) {
 		case want.lines && !r.closed() && len(r.points) > 1:
 			layer.Features[k].Lines = append(layer.Features[k].Lines, r.points)
 		case len(r.points) < 3:
-			return nil, fmt.Errorf("the ring that starts at %s has only %d of the 3 vertices that a ring needs", t.Where(r.firstRow), len(r.points))
+			err := fmt.Errorf("the ring that starts at %s has only %d of the 3 vertices that a ring needs", t.Where(r.firstRow), len(r.points))
+			if len(labels) > 0 {
+				err = fmt.Errorf("%w; each value in %s is a ring, so check its spelling there", err, someOf(labels))
+			}
+			return nil, err
 		default:
 			loose[k] = append(loose[k], r.points)
 		}
