@@ -95,6 +95,7 @@ func Build(ctx context.Context, spec Spec, remarks *Remarks) (*Layout, error) {
 		l.Region = m
 	}
 	l.Slack = max(l.Slack, l.Projection.Tolerance(l.Region.Bounds()))
+	l.warnOfSpeck(&spec, remarks)
 	return l, nil
 }
 
@@ -115,7 +116,7 @@ func (l *Layout) project(spec *Spec, remarks *Remarks) error {
 	}
 	box := mesh.Bounds(outline)
 	if spec.CRS.Kind == mesh.Unknown {
-		if box.Min.X >= -180 && box.Max.X <= 360 && box.Min.Y >= -90 && box.Max.Y <= 90 {
+		if couldBeDegrees(box) {
 			remarks.Notef("the coordinates are taken as planar; if they are degrees of longitude and latitude, give --crs lonlat")
 		}
 		return nil
@@ -124,7 +125,7 @@ func (l *Layout) project(spec *Spec, remarks *Remarks) error {
 	if l.Projection, err = gis.NewProjection(outline); err == nil {
 		return nil
 	}
-	if data := Extent(spec.X, spec.Y); len(spec.X) > 0 && (data.Max.X < box.Min.X || data.Min.X > box.Max.X || data.Max.Y < box.Min.Y || data.Min.Y > box.Max.Y) {
+	if data := Extent(spec.X, spec.Y); len(spec.X) > 0 && (disjoint(data, box) || degreesAmongMetres(data, box)) {
 		return fmt.Errorf("the data are %w: %s", ErrOutside, gis.Mismatch(data, box))
 	}
 	return err
@@ -133,6 +134,12 @@ func (l *Layout) project(spec *Spec, remarks *Remarks) error {
 // adopt puts the user's mesh on the plane.
 func (l *Layout) adopt(m *mesh.Mesh, remarks *Remarks) (*mesh.Mesh, error) {
 	p := l.Projection
+	if p == nil && m.CRS.Kind == mesh.LonLat {
+		// It may have been checked on the globe alone.
+		if _, err := mesh.New(m.Vertices(), m.Triangles()); err != nil {
+			return nil, fmt.Errorf("the mesh is in degrees, and is not valid with --crs planar: %w", err)
+		}
+	}
 	if p == nil {
 		return m, nil
 	}
@@ -141,9 +148,7 @@ func (l *Layout) adopt(m *mesh.Mesh, remarks *Remarks) (*mesh.Mesh, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the mesh does not survive projection from degrees to km; mesh the boundary instead, or give --crs planar: %w", err)
 	}
-	if distortion := p.Distortion(planar.Vertices()); distortion > 0.05 {
-		remarks.Warnf("the domain is so large that its projection distorts distances by up to %.0f%%", 100*distortion)
-	}
+	l.warnOfDistortion(planar.Vertices(), remarks)
 	// An edge that is straight in degrees is curved on the plane.
 	for _, edge := range m.Boundary() {
 		a, b := m.Vertices()[edge.From], m.Vertices()[edge.To]
@@ -162,7 +167,11 @@ func (l *Layout) domain(spec *Spec, remarks *Remarks) (*mesh.Domain, error) {
 			return nil, errors.New("there is no domain: give a boundary or a mesh")
 		}
 		remarks.Notef("there is no boundary, so the domain is a hull round the data; --boundary gives the true one")
-		return mesh.Hull(l.planarPoints(spec))
+		hull, err := mesh.Hull(l.planarPoints(spec))
+		if err == nil {
+			l.warnOfDistortion(hull.Polygons[0].Outer, remarks)
+		}
+		return hull, err
 	}
 	domain, warnings, err := l.Projection.Flatten(spec.Domain)
 	remarks.Warnings = append(remarks.Warnings, warnings...)
