@@ -52,11 +52,18 @@ func (h *header) matches(name string) []int {
 	if j, ok := h.index[name]; ok {
 		return []int{j}
 	}
-	for _, key := range []func(string) string{norm.NFC.String, syntactic, lower, bare} {
+	withoutUnit := func(written string) string {
+		if i := strings.IndexAny(written, "(["); i > 0 && strings.ContainsAny(written[len(written)-1:], ")]") {
+			return bare(written[:i])
+		}
+		return ""
+	}
+	type key = func(string) string
+	for _, keys := range [][2]key{{norm.NFC.String, norm.NFC.String}, {syntactic, syntactic}, {lower, lower}, {bare, bare}, {bare, withoutUnit}} {
 		var found []int
-		want := key(name)
+		want := keys[0](name)
 		for j, written := range h.written {
-			if want != "" && written != "" && key(written) == want {
+			if want != "" && written != "" && keys[1](written) == want {
 				found = append(found, j)
 			}
 		}

@@ -68,12 +68,20 @@ func coordinates(t *frame.Table, xName, yName string) (x, y []float64, err error
 	return x, y, err
 }
 
+// withoutUnit returns a column's name in lower case, up to any bracket.
+func withoutUnit(name string) string {
+	if i := strings.IndexAny(name, "(["); i > 0 {
+		name = name[:i]
+	}
+	return strings.ToLower(strings.TrimSpace(name))
+}
+
 func isLongitude(name string) bool {
-	return slices.Contains([]string{"lon", "long", "lng", "longitude"}, strings.ToLower(name))
+	return slices.Contains([]string{"lon", "long", "lng", "longitude"}, withoutUnit(name))
 }
 
 func isLatitude(name string) bool {
-	return slices.Contains([]string{"lat", "latitude"}, strings.ToLower(name))
+	return slices.Contains([]string{"lat", "latitude"}, withoutUnit(name))
 }
 
 // crs returns the coordinate system: the one given, or what the names of the

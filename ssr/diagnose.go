@@ -1,6 +1,7 @@
 package ssr
 
 import (
+	"math"
 	"slices"
 
 	"github.com/spatialspline/ssrfit/inference"
@@ -8,7 +9,7 @@ import (
 )
 
 // diagnose adds the warnings that a fit deserves to the sample's remarks.
-func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, r *estimate.Result) {
+func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, y []float64, r *estimate.Result) {
 	whole := s.layout.Space.Mesh()
 	if slices.Contains(m.unknown, true) {
 		rows.LeftOut(s.layout, whole.Subset(func(t int) bool { return !m.known(t) }), whole.Area())
@@ -24,13 +25,14 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, r *estimate
 		rows.Warnf("the fit has %.0f degrees of freedom on only %d nodes, so the mesh may be limiting it; try more --nodes", r.EDF, summary.Nodes)
 	}
 	selection := r.Selection
+	atLimit := func(v float64) bool { return math.IsInf(s.spec.Family.Link(v), 0) }
 	if selection != nil && selection.Criterion == inference.REML && s.spec.Criterion != inference.REML {
 		rows.Warnf("the estimated error of prediction has no minimum short of interpolating the data, so λ was chosen by REML")
 	}
 	switch {
 	case selection != nil && selection.End == inference.Smoothest:
 		rows.Warnf("%s is least at the upper end of the search for λ, where the surface is at its smoothest: the data show no spatial pattern beyond that, and the bands allow for none", selection.Name)
-	case selection != nil && selection.End == inference.Roughest && s.spec.Family.KnownScale:
+	case selection != nil && selection.End == inference.Roughest && s.spec.Family.KnownScale && slices.ContainsFunc(y, atLimit):
 		rows.Warnf("separation: %s is least at the lower end of the search for λ, where the surface follows every outcome, so the estimates and intervals mean little; give --lambda a number", selection.Name)
 	case selection != nil && selection.End == inference.Roughest:
 		rows.Warnf("%s is least at the lower end of the search for λ, with %.1f degrees of freedom for %d rows on %d nodes: the data look free of noise or the mesh is too coarse, and σ and the intervals may be wrong",

@@ -16,7 +16,7 @@ type Integral struct {
 	Area        float64 // In km² for longitude and latitude.
 	Mean, Total inference.Coefficient
 	Level       float64
-	Notes []string // How to read the figures, where that is not plain.
+	Notes       []string // How to read the figures, where that is not plain.
 }
 
 // Integrate integrates the surface exactly, over the part of a region that has

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -130,5 +131,42 @@ func TestEndsOfTheSearchAreWarnedOf(t *testing.T) {
 	got = fit(t, twice.table(), "z ~ 1", ssr.Options{Domain: square}).Summary()
 	if got.Selection.End != inference.Smoothest || got.EDF > 1.01 || !mentions(got.Warnings, "smoothest") {
 		t.Errorf("with no pattern, edf = %.3f and the warnings are %q", got.EDF, got.Warnings)
+	}
+}
+
+func TestTinyLambdaIsRightOrRefused(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 4))
+	square := domainOf(rectangle(0, 0, 1, 1))
+	data := survey(rng, scatter(rng, square, 300), 0.3).table()
+	for _, o := range []ssr.Options{{Nodes: 250}, {Nodes: 250, Conditions: mixed()}, {Nodes: 1000}} {
+		o.Domain = square
+		previous := 0.0
+		for o.Lambda = 1e-9; o.Lambda > 1e-40; o.Lambda /= 10 {
+			model, err := ssr.Fit(t.Context(), data, "z ~ w1", o)
+			if err != nil && o.Lambda < 1e-11 && strings.Contains(err.Error(), "singular") {
+				continue
+			} else if err != nil {
+				t.Fatalf("λ = %g: %v", o.Lambda, err)
+			}
+			// edf rises to the rank of the design.
+			s := model.Summary()
+			if !(s.EDF > previous-0.01 && s.EDF < float64(min(s.N, s.Nodes+1))+0.01) {
+				t.Fatalf("%d nodes, λ = %g: edf = %g, after %g", s.Nodes, o.Lambda, s.EDF, previous)
+			}
+			previous = s.EDF
+		}
+	}
+}
+
+func TestQuantileIgnoresAShiftAndSurvivesInterpolation(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 4))
+	square := domainOf(rectangle(0, 0, 1, 1))
+	data, o := survey(rng, scatter(rng, square, 200), 0.3).table(), ssr.Options{Domain: square, Nodes: 600, Quantile: 0.8, Lambda: 0.01}
+	want := fit(t, data, "z ~ w1", o).Summary()
+	got := fit(t, data, "I(z + 1e8) ~ w1", o).Summary()
+	near(t, "β and the loss", []float64{got.Coefficients[0].Estimate, got.Deviance / 100}, []float64{want.Coefficients[0].Estimate, want.Deviance / 100}, 1e-3)
+	o.Lambda = 1e-8
+	if rough := fit(t, data, "z ~ w1", o).Summary(); !(rough.Deviance < 0.05*want.Deviance) {
+		t.Errorf("the loss at a tiny λ is %g, against %g", rough.Deviance, want.Deviance)
 	}
 }

@@ -81,6 +81,10 @@ func (m *Model) Predict(ctx context.Context, data *frame.Table, o PredictOptions
 	if err != nil {
 		return nil, err
 	}
+	if m.layout.Projection == nil && o.X == "" && isLongitude(xName) && !isLongitude(m.xName) {
+		return nil, tableErrorf(data, ErrOutside, "%s and %s are degrees, but the model's coordinates are planar, and span %v; convert the points, or name their columns with --coords if they do match",
+			xName, yName, m.layout.Bounds())
+	}
 	x, y, err := coordinates(data, xName, yName)
 	if err != nil {
 		return nil, err

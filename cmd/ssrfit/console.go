@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -16,7 +17,7 @@ import (
 // console is the process's three streams. As a writer it is standard output.
 // On a terminal it keeps a line of progress below whatever has been written.
 type console struct {
-	in               io.Reader
+	in               *bufio.Reader
 	results, remarks io.Writer
 
 	mu       sync.Mutex
@@ -28,7 +29,7 @@ type console struct {
 }
 
 func newConsole(in io.Reader, results, remarks io.Writer) *console {
-	c := &console{in: in, results: results, remarks: remarks, said: map[string]bool{}, began: time.Now()}
+	c := &console{in: bufio.NewReader(in), results: results, remarks: remarks, said: map[string]bool{}, began: time.Now()}
 	if f, ok := remarks.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
 		c.mu.Lock()
 		defer c.mu.Unlock()

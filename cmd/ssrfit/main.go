@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -144,13 +143,4 @@ func arguments(least, most int, what string) cobra.PositionalArgs {
 		}
 		return nil
 	}
-}
-
-// writeTo writes to a file, whole or not at all, or to standard output if the
-// path is empty or "-".
-func (c *console) writeTo(path string, write func(io.Writer) error) error {
-	if path == "" || path == "-" {
-		return write(c)
-	}
-	return atomicfile.Write(path, write)
 }

@@ -13,6 +13,10 @@ import (
 // ErrSingular means that the system has no accurate solution in floating point.
 var ErrSingular = errors.New("the equations are numerically singular")
 
+func singular(lambda float64) error {
+	return fmt.Errorf("%w at λ = %.3g; the usual causes are a --lambda too small for the data, and weights of very different sizes", ErrSingular, lambda)
+}
+
 // block is the block matrix for some data and a λ, with its factor. Its
 // storage is reused from one factorisation to the next.
 type block struct {
@@ -50,7 +54,7 @@ func (b *block) factorize(ctx context.Context, s *System, data evidence, lambda,
 	}
 	err := b.factor.Factorize(ctx, b.matrix)
 	if pivot := (*ldl.PivotError)(nil); errors.As(err, &pivot) {
-		return fmt.Errorf("%w at λ = %.3g", ErrSingular, lambda)
+		return singular(lambda)
 	}
 	return err
 }
@@ -79,7 +83,7 @@ func (b *block) solve(g, f []float64, m int, fill func(g, f []float64)) error {
 		addScaled(f, 1, restF)
 	}
 	if !(size <= usable) {
-		return fmt.Errorf("%w at λ = %.3g (relative residual %.1g)", ErrSingular, 1/b.matrix.NegScale, size)
+		return singular(1 / b.matrix.NegScale)
 	}
 	return nil
 }

@@ -160,7 +160,15 @@ func (v *Solver) EDF(ctx context.Context) (float64, error) {
 	}
 	// A grounded part's level adds exactly one to the trace, but fits nothing.
 	end := s.graph.Start[s.nodes]
-	edf := floats.Dot(v.a0[:end], p.pos[:end]) + floats.Sum(v.hubTraces) - float64(len(p.levels.grounded))
+	edf, size := floats.Sum(v.hubTraces)-float64(len(p.levels.grounded)), 0.0
+	for e, a := range v.a0[:end] {
+		edf, size = edf+a*p.pos[e], size+math.Abs(a*p.pos[e])
+	}
+	// As λ vanishes, A0 grows in the directions that the data do not see, and
+	// those terms must cancel.
+	if most := float64(min(p.design.Len(), s.Unknowns())); !(size < 1e13 && edf > -0.01 && edf < most+0.01) {
+		return math.NaN(), singular(v.lambda)
+	}
 	inverse := v.schur.inverse()
 	for a := range m - 1 {
 		edf += floats.Dot(inverse[a*(m-1):][:m-1], v.residualGram[a*m:][:m-1])

@@ -186,7 +186,7 @@ func (s *smoother) finish(ctx context.Context, r *Result) error {
 	switch {
 	case s.spec.knownScale():
 		r.Dispersion, r.KnownScale = 1, true
-	case s.spec.Quantile != 0 || residualDF < 1e-6:
+	case s.spec.Quantile != 0 || residualDF < 0.01:
 		r.Dispersion = math.NaN()
 	default:
 		r.Dispersion = r.Pearson

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -83,6 +84,9 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 	// of what is left of that error.
 	infeasible, centring := 1.0, 0.3
 	z, d := make([]float64, n), make([]float64, n)
+	// Rounding can stop the method short, when nearly every residual is zero or
+	// the response is huge beside them. Then a small gap is good enough.
+	var adequate *engine.Solution
 	for range maxIterations {
 		var gap, size float64
 		for i, p := range points {
@@ -92,6 +96,9 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 		if gap <= l.gap*max(size, 1e-3*total*typical) && infeasible <= l.gap {
 			return now, nil
 		}
+		if gap <= 1e-5*total*typical && infeasible <= 1e-5 {
+			adequate = now
+		}
 		mu := centring * gap / (2 * total)
 		for i, p := range points {
 			up, down := tau-p.dual, p.dual-tau+1
@@ -99,6 +106,9 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 			z[i], d[i] = l.z[i]-mu/up+mu/down+q*p.dual, l.weight(i)/(2*q)
 		}
 		target, err := solver.Solve(ctx, system.Pose(l.design, z, d), lambda)
+		if errors.Is(err, engine.ErrSingular) && adequate != nil {
+			return adequate, nil
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -114,12 +124,18 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 			}
 		}
 		t := min(1, 0.99*reach)
+		if t < 1e-3 && adequate != nil {
+			return adequate, nil
+		}
 		for i, s := range steps {
 			p := points[i]
 			points[i] = interior{p.above + t*s.above, p.below + t*s.below, p.dual + t*s.dual}
 		}
 		now, infeasible = blend(now, target, t), (1-t)*infeasible
 		centring = max(0.1, min((1-t)*(1-t), 0.8)) // After a short step, move back to the path.
+	}
+	if adequate != nil {
+		return adequate, nil
 	}
 	return nil, fmt.Errorf("%w in %d iterations at λ = %.3g", ErrNotConverged, maxIterations, lambda)
 }

@@ -1,14 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -54,12 +53,15 @@ func (t *tableFlags) read(c *console, path string, columns []string, o *ssr.Opti
 	options := t.ReadOptions
 	options.Columns = columns
 	switch {
-	case path == "-":
+	case path == "-" && !c.stdinIsJSON():
 		return frame.Read(c.in, stdinName, options)
-	case !gis.IsPointFile(path):
+	case path != "-" && !gis.IsPointFile(path):
 		return frame.ReadFile(path, options)
 	}
-	table, crs, err := gis.ReadPoints(path)
+	table, crs, err := c.readPoints(path)
+	if err == nil && t.Missing != nil {
+		table, err = withMissing(table, t.Missing)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -74,10 +76,65 @@ func (t *tableFlags) read(c *console, path string, columns []string, o *ssr.Opti
 	return table, nil
 }
 
+// withMissing empties the cells that hold one of the marks, as text or as a number.
+func withMissing(t *frame.Table, marks []string) (*frame.Table, error) {
+	for _, mark := range marks {
+		if v, err := strconv.ParseFloat(mark, 64); err == nil {
+			marks = append(slices.Clip(marks), strconv.FormatFloat(v, 'f', -1, 64), strconv.FormatFloat(v, 'g', -1, 64))
+		}
+	}
+	var columns []frame.Column
+	for _, name := range t.Names() {
+		cells, err := t.Strings(name)
+		if err != nil {
+			return nil, err
+		}
+		cells = slices.Clone(cells)
+		for i, cell := range cells {
+			if slices.Contains(marks, cell) {
+				cells[i] = ""
+			}
+		}
+		columns = append(columns, frame.Text(name, cells))
+	}
+	out, err := frame.New(columns...)
+	if err != nil {
+		return nil, err
+	}
+	return out.Named(t.Source()), nil
+}
+
+func (c *console) stdinIsJSON() bool {
+	start, _ := c.in.Peek(64) // A short input gives what it has.
+	return bytes.HasPrefix(bytes.TrimLeft(start, " \t\r\n\ufeff"), []byte("{"))
+}
+
+// readPoints reads a file of points. The reader needs a name, so standard
+// input, of which some has been buffered, goes through a temporary file.
+func (c *console) readPoints(path string) (*frame.Table, mesh.CRS, error) {
+	if path != "-" {
+		return gis.ReadPoints(path)
+	}
+	f, err := os.CreateTemp("", "standard-input-*.geojson")
+	if err != nil {
+		return nil, mesh.CRS{}, err
+	}
+	defer func() { _ = os.Remove(f.Name()) }()
+	_, err = io.Copy(f, c.in)
+	if err = errors.Join(err, f.Close()); err != nil {
+		return nil, mesh.CRS{}, err
+	}
+	table, crs, err := gis.ReadPoints(f.Name())
+	if err != nil {
+		return nil, crs, err
+	}
+	return table.Named(stdinName), crs, nil
+}
+
 // scan calls visit with one piece of a table after another.
 func (t *tableFlags) scan(c *console, path string, visit func(*frame.Table) error) error {
-	in, name := c.in, stdinName
-	if path != "-" && gis.IsPointFile(path) {
+	in, name := io.Reader(c.in), stdinName
+	if path == "-" && c.stdinIsJSON() || path != "-" && gis.IsPointFile(path) {
 		table, err := t.read(c, path, nil, nil)
 		if err != nil {
 			return err
@@ -110,34 +167,4 @@ func (c *console) loadModel(path string) (*ssr.Model, error) {
 		return ssr.Read(c.in, stdinName)
 	}
 	return ssr.Load(path)
-}
-
-func ending(path string) string { return strings.ToLower(filepath.Ext(path)) }
-
-// checkOutputs finds, before any long work, the files that could not be written
-// or that would replace an input or each other.
-func checkOutputs(inputs []string, outputs ...string) error {
-	for k, path := range outputs {
-		if path == "" || path == "-" {
-			continue
-		}
-		if folder, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) || err == nil && !folder.IsDir() {
-			return fmt.Errorf("cannot write %s: there is no folder %s", path, filepath.Dir(path))
-		}
-		for _, other := range outputs[:k] {
-			if filepath.Clean(other) == filepath.Clean(path) {
-				return usagef("%s is given for two outputs", path)
-			}
-		}
-		existing, err := os.Stat(path)
-		if err != nil || !existing.Mode().IsRegular() {
-			continue
-		}
-		for _, input := range inputs {
-			if read, err := os.Stat(input); err == nil && os.SameFile(existing, read) {
-				return usagef("%s is an input, and would be overwritten; choose another name", path)
-			}
-		}
-	}
-	return nil
 }
