@@ -146,11 +146,7 @@ func (s *search) candidates() []minimum {
 	}
 	likeliest, ok := s.likeliest()
 	if !ok {
-		// With no likelihood to ask, the rough end is the last resort.
-		if len(found) > 1 && found[0].end == Roughest {
-			return found[1:]
-		}
-		return found
+		return found // There is no likelihood to ask.
 	}
 	return slices.DeleteFunc(found, func(m minimum) bool {
 		suspect := s.Discrete || m.end == Roughest || s.trials[m.trial].EDF > 0.9*float64(s.N)

@@ -117,7 +117,7 @@ func (s *search) exhausted() bool {
 	bound.Deviance, bound.Penalty = 0, 0
 	for i := range s.trials {
 		// A jagged criterion is costly too, so give up once it is far above its least.
-		if s.lossAt(i) < s.loss(s.criterion, bound) || s.Jagged && s.lossAt(i) < s.lossAt(0)-0.05*float64(s.N)-20 {
+		if s.lossAt(i) < s.loss(s.criterion, bound) || s.Jagged && s.lossAt(0)-s.lossAt(i) > 20+0.05*max(float64(s.N), s.lossAt(i)) {
 			return true
 		}
 	}

@@ -1,6 +1,7 @@
 package ssr
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -9,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/internal/engine"
 	"github.com/spatialspline/ssrfit/internal/layout"
@@ -57,7 +57,7 @@ func regionFinder(regions *gis.Regions) func(id string) []mesh.Polygon {
 	}
 }
 
-func newAreas(ctx context.Context, l *layout.Layout, regions *gis.Regions, ids []string, levelsFree bool) (*areas, error) {
+func newAreas(ctx context.Context, l *layout.Layout, regions *gis.Regions, ids []string, floatingPart func(node int32) int) (*areas, error) {
 	a := &areas{site: map[string]int32{}, layout: l}
 	find := regionFinder(regions)
 	var rows rowStack
@@ -80,36 +80,23 @@ func newAreas(ctx context.Context, l *layout.Layout, regions *gis.Regions, ids [
 		}
 		a.site[id] = int32(rows.push(index, integrals, 1/area))
 	}
-	a.psi = rows.matrix(l.Space.Len())
-	if levelsFree {
-		a.psi = withoutMinorParts(a.psi, l.Space)
-	}
+	a.psi = withoutMinorParts(rows.matrix(l.Space.Len()), floatingPart)
 	return a, nil
 }
 
-// withoutMinorParts takes each region's mean only over parts of the domain that
-// are the main part of some region. The level of any other part, such as a
-// county's islet, would be free to absorb all of that county's residual.
-func withoutMinorParts(psi *sparse.Matrix, space *fem.Space) *sparse.Matrix {
-	ofTriangle, count := space.Mesh().Parts()
-	if count == 1 {
-		return psi
-	}
-	partOf := make([]int32, space.Len())
-	for t, part := range ofTriangle {
-		for _, node := range space.TriangleNodes(t) {
-			partOf[node] = part
-		}
-	}
-	regions, _ := psi.Dims()
-	isMain, shares := make([]bool, count), make([]float64, count)
+// withoutMinorParts leaves out of the regions' means each part of the domain
+// whose level is free and that is not the main part of any region. Such a part,
+// a county's islet say, would absorb all of that county's residual.
+func withoutMinorParts(psi *sparse.Matrix, floatingPart func(node int32) int) *sparse.Matrix {
+	regions, columns := psi.Dims()
+	keep := map[int]bool{-1: true} // The parts whose level is set count as one.
 	for r := range regions {
-		clear(shares)
+		shares := map[int]float64{}
 		index, value := psi.Row(r)
 		for k, node := range index {
-			shares[partOf[node]] += value[k]
+			shares[floatingPart(node)] += value[k]
 		}
-		isMain[floats.MaxIdx(shares)] = true
+		keep[slices.MaxFunc(slices.Sorted(maps.Keys(shares)), func(a, b int) int { return cmp.Compare(shares[a], shares[b]) })] = true
 	}
 	var rows rowStack
 	for r := range regions {
@@ -117,13 +104,13 @@ func withoutMinorParts(psi *sparse.Matrix, space *fem.Space) *sparse.Matrix {
 		var kept []float64
 		index, value := psi.Row(r)
 		for k, node := range index {
-			if isMain[partOf[node]] {
+			if keep[floatingPart(node)] {
 				nodes, kept = append(nodes, node), append(kept, value[k])
 			}
 		}
 		rows.push(nodes, kept, 1/floats.Sum(kept))
 	}
-	return rows.matrix(space.Len())
+	return rows.matrix(columns)
 }
 
 // place ties the sample's rows to their regions.

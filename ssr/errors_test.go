@@ -5,11 +5,14 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/spatialspline/ssrfit/boundary"
 	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/ssr"
@@ -147,5 +150,34 @@ func TestCancellation(t *testing.T) {
 			}
 			cancel()
 		}
+	}
+}
+
+func TestIsletDoesNotAbsorbItsRegionsResidual(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 1))
+	regions := &gis.Regions{ByID: map[string][]mesh.Polygon{}}
+	for i := range 16 {
+		x, y := float64(i%4)/4, float64(i/4)/4
+		regions.ByID[strconv.Itoa(i)] = []mesh.Polygon{rectangle(x, y, x+0.25, y+0.25)}
+	}
+	data := survey(rng, make([]mesh.Point, 16), 1).table(labels("id", 16, strconv.Itoa))
+	for _, conditions := range [][]boundary.Condition{nil, mixed()[2:]} {
+		regions.ByID["3"] = regions.ByID["3"][:1]
+		o := ssr.Options{Regions: regions, RegionID: "id", Lambda: 0.01, MaxEdge: 0.05, Conditions: conditions}
+		want := fit(t, data, "z ~ w1", o)
+		regions.ByID["3"] = append(regions.ByID["3"], rectangle(1.1, 0, 1.15, 0.05))
+		got := fit(t, data, "z ~ w1", o)
+		near(t, "leverage", got.Observations().Leverage, want.Observations().Leverage, 0.02)
+		if !mentions(got.Summary().Warnings, "left out a separate part") {
+			t.Errorf("warnings = %q", got.Summary().Warnings)
+		}
+	}
+}
+
+func TestOverflowingPredictionIsEmpty(t *testing.T) {
+	at := columns{"x": {0.2, 0.2}, "y": {0.2, 0.2}, "w1": {1, 1e6}, "d": {1, 1}}
+	p := must(must(ssr.Load("testdata/v1/areal.ssr")).Predict(t.Context(), at.table(), ssr.PredictOptions{}))
+	if math.IsNaN(p.Upper[0]) || !math.IsNaN(p.Upper[1]) || !mentions(p.Notes, "overflow") {
+		t.Errorf("upper = %v, with the notes %q", p.Upper, p.Notes)
 	}
 }

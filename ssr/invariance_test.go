@@ -13,6 +13,7 @@ import (
 
 	"github.com/spatialspline/ssrfit/boundary"
 	"github.com/spatialspline/ssrfit/datasets"
+	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/ssr"
@@ -168,5 +169,20 @@ func TestQuantileIgnoresAShiftAndSurvivesInterpolation(t *testing.T) {
 	o.Lambda = 1e-8
 	if rough := fit(t, data, "z ~ w1", o).Summary(); !(rough.Deviance < 0.05*want.Deviance) {
 		t.Errorf("the loss at a tiny λ is %g, against %g", rough.Deviance, want.Deviance)
+	}
+}
+
+func TestSearchAllowsForTheOperatorsSize(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 4))
+	square := domainOf(rectangle(0, 0, 1, 1))
+	data := survey(rng, scatter(rng, square, 400), 0.2).table()
+	// A huge reaction alone is ridge regression on the basis, whatever its size.
+	ridge := func(c float64) ssr.Summary {
+		return fit(t, data, "z ~ w1 + w2", ssr.Options{Domain: square, Nodes: 60, Operator: fem.Operator{Reaction: boundary.Constant(c)}}).Summary()
+	}
+	a, b := ridge(1e8), ridge(1e12)
+	nearOne(t, "λ", 1e8*b.Lambda, a.Lambda, 1e-3)
+	if !(a.R2 > 0.9) || a.Selection.End != inference.Interior {
+		t.Errorf("R² = %.3f, with edf = %.1f", a.R2, a.EDF)
 	}
 }

@@ -267,3 +267,21 @@ func TestWeakDataDoNotDrawTheSearchToInterpolation(t *testing.T) {
 		}
 	}
 }
+
+func TestQuantileFollowsPreciseDataAndIgnoresAnOutlier(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 3))
+	square := domainOf(rectangle(0, 0, 1, 1))
+	points, o := scatter(rng, square, 200), ssr.Options{Domain: square, Nodes: 500, Quantile: 0.9}
+	for _, sigma := range []float64{0.001, 0} {
+		if got := fit(t, survey(rng, points, sigma).table(), "z ~ w1 + w2", o).Summary(); !(got.DevianceExplained > 0.97) {
+			t.Errorf("σ = %g: edf = %.1f explains %.3f of the loss", sigma, got.EDF, got.DevianceExplained)
+		}
+	}
+	c := survey(rng, points, 0.1)
+	o.Quantile, c["z"][0] = 0.5, 5
+	want := fit(t, c.table(), "z ~ w1 + w2", o).Summary()
+	c["z"][0] = 999999
+	got := fit(t, c.table(), "z ~ w1 + w2", o).Summary()
+	nearOne(t, "edf", got.EDF, want.EDF, 0.3)
+	nearOne(t, "β", got.Coefficients[0].Estimate, want.Coefficients[0].Estimate, 0.02)
+}

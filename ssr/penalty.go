@@ -60,23 +60,31 @@ func (s *setting) assemblePenalty() (engine.Penalty, error) {
 	penalty.Fixed, penalty.Values = terms.Fixed, terms.Values
 	s.describeBoundary(terms)
 
-	// A diffusion of a multiplies the penalty by a².
-	diffusion := typicalDiffusion(space.Mesh(), operator.Diffusion)
-	s.spec.Area = space.Mesh().Area() / (diffusion * diffusion)
+	area := space.Mesh().Area()
+	strength := typicalStrength(space.Mesh(), operator, math.Sqrt(area)/math.Pi)
+	s.spec.Area = area / (strength * strength)
 	return penalty, nil
 }
 
-// typicalDiffusion returns the geometric mean of the tensor's eigenvalues, over
-// a sample of the triangles.
-func typicalDiffusion(m *mesh.Mesh, diffusion func(mesh.Point) fem.Tensor) float64 {
-	if diffusion == nil {
-		return 1
-	}
+// typicalStrength returns the size of an operator, against the Laplacian's, on a
+// surface that varies over the given length. It is a geometric mean, over a
+// sample of the triangles.
+func typicalStrength(m *mesh.Mesh, op fem.Operator, length float64) float64 {
 	var sum, count float64
-	for t := 0; t < len(m.Triangles()); t += 1 + len(m.Triangles())/1000 {
-		a := diffusion(m.At(mesh.Location{Triangle: int32(t), U: 1.0 / 3, V: 1.0 / 3}))
-		if logDet := math.Log(a.XX*a.YY - a.XY*a.XY); !math.IsNaN(logDet - logDet) {
-			sum, count = sum+logDet/2, count+1
+	for t := 0; t < len(m.Triangles()); t += 1 + len(m.Triangles())/500 {
+		p, strength := m.At(mesh.Location{Triangle: int32(t), U: 1.0 / 3, V: 1.0 / 3}), 1.0
+		if op.Diffusion != nil {
+			a := op.Diffusion(p)
+			strength = math.Sqrt(a.XX*a.YY - a.XY*a.XY)
+		}
+		if op.Advection != nil {
+			strength += math.Hypot(op.Advection(p)) * length
+		}
+		if op.Reaction != nil {
+			strength += math.Abs(op.Reaction(p)) * length * length
+		}
+		if log := math.Log(strength); !math.IsNaN(finite(log)) {
+			sum, count = sum+log, count+1
 		}
 	}
 	return math.Exp(sum / max(count, 1))

@@ -185,6 +185,15 @@ func (m *Model) predict(ctx context.Context, psi *sparse.Matrix, outside []int, 
 		}
 		m.addFit(p, eta, variance, level)
 	}
+	overflowed := false
+	for _, column := range p.Columns() {
+		for i, v := range column.Values {
+			column.Values[i], overflowed = finite(v), overflowed || math.IsInf(v, 0)
+		}
+	}
+	if overflowed {
+		p.Notes = append(p.Notes, "some values are empty because they overflow: those rows lie far from the data, in place or in their covariates")
+	}
 	return p, ctx.Err()
 }
 

@@ -10,7 +10,6 @@ import (
 	"github.com/spatialspline/ssrfit/internal/estimate"
 	"github.com/spatialspline/ssrfit/internal/formula"
 	"github.com/spatialspline/ssrfit/internal/layout"
-	"github.com/spatialspline/ssrfit/sparse"
 )
 
 // setting is all of a model but its rows: the formula, the mesh, the penalty
@@ -110,14 +109,13 @@ func (s *setting) build(ctx context.Context, t *frame.Table, n int) error {
 	if err != nil {
 		return err
 	}
-	// A condition, a reaction or a field can give a level to a part with no data.
-	levelsFree := len(o.Conditions) == 0 && o.Operator.Reaction == nil && !o.Matern
 	var ids []string
 	if o.Regions != nil {
 		ids, err = t.Strings(o.RegionID)
 	} else {
 		spec.X, spec.Y, err = coordinates(t, s.xName, s.yName)
-		spec.OccupiedOnly = levelsFree
+		// A condition, a reaction or a field can give a level to a part with no data.
+		spec.OccupiedOnly = len(o.Conditions) == 0 && o.Operator.Reaction == nil && !o.Matern
 	}
 	if err != nil {
 		return err
@@ -127,13 +125,6 @@ func (s *setting) build(ctx context.Context, t *frame.Table, n int) error {
 	}
 
 	o.progress("assembling", 0, 0)
-	var regions *sparse.Matrix
-	if o.Regions != nil {
-		if s.areas, err = newAreas(ctx, s.layout, o.Regions, ids, levelsFree); err != nil {
-			return err
-		}
-		regions = s.areas.psi
-	}
 	assemble := s.assemblePenalty
 	if o.Matern {
 		assemble = s.maternPenalty
@@ -142,6 +133,12 @@ func (s *setting) build(ctx context.Context, t *frame.Table, n int) error {
 	if err != nil {
 		return err
 	}
-	s.system = engine.NewSystem(penalty, regions)
+	s.system = engine.NewSystem(penalty, nil)
+	if o.Regions != nil {
+		if s.areas, err = newAreas(ctx, s.layout, o.Regions, ids, s.system.FloatingPart); err != nil {
+			return err
+		}
+		s.system = engine.NewSystem(penalty, s.areas.psi)
+	}
 	return ctx.Err()
 }

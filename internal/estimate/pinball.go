@@ -23,7 +23,11 @@ type pinball struct {
 	// Near the quantile, the expected loss is a parabola of this curvature: half
 	// the density of the residuals. It makes a linear smoother to take edf from.
 	curvature float64
-	// gap is the duality gap at which to stop, as a share of the loss.
+	// spread is the response's, and flatLambda about the λ that flattens the fit.
+	spread, flatLambda float64
+	tamed              []float64 // The response, with its far outliers drawn in.
+	// gap is the duality gap at which to stop, as a share of the loss, or of a
+	// typical loss if outliers make that smaller.
 	gap float64
 }
 
@@ -56,8 +60,7 @@ func (l *pinball) sum(residuals []float64, shift float64) float64 {
 }
 
 func (l *pinball) minimise(ctx context.Context, solver *engine.Solver, system *engine.System, lambda float64, _ *engine.Solution) (*fit, error) {
-	linear := func() (*engine.Solution, error) { return solver.Solve(ctx, l.problem, lambda/l.curvature) }
-	solution, err := linear()
+	solution, err := solver.Solve(ctx, l.problem, lambda/l.curvature)
 	if err != nil {
 		return nil, err
 	}
@@ -65,8 +68,15 @@ func (l *pinball) minimise(ctx context.Context, solver *engine.Solver, system *e
 		return nil, err
 	}
 	solution.LogDet = math.NaN()
-	_, err = linear()
-	return &fit{Solution: solution, deviance: l.sum(l.residuals(solution), 0)}, err
+	residuals := l.residuals(solution)
+	// A fit that misses by far more than the noise sees a flatter loss.
+	_, err = solver.Solve(ctx, l.problem, lambda/min(l.curvature, 2.5/medianSize(residuals)))
+	out := &fit{Solution: solution, deviance: l.sum(residuals, 0)}
+	for i := range residuals {
+		residuals[i] += l.tamed[i] - l.z[i]
+	}
+	out.tamedLoss = l.sum(residuals, 0)
+	return out, err
 }
 
 // descend follows the central path from any solution.
@@ -74,9 +84,12 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 	const maxIterations = 200
 	n, tau := len(l.z), l.tau
 	points, steps := make([]interior, n), make([]interior, n)
-	typical := 0.125 / l.curvature // About the size of a residual.
+	residuals := l.residuals(now)
+	// About the size of a residual. The start is the least-squares fit, which a
+	// large λ flattens less than it does this one.
+	typical := max(0.125/l.curvature, medianSize(residuals), min(lambda/l.flatLambda, 1)*l.spread/4)
 	var total float64
-	for i, r := range l.residuals(now) {
+	for i, r := range residuals {
 		points[i] = interior{max(r, 0) + typical, max(-r, 0) + typical, tau - 0.5}
 		total += l.weight(i)
 	}
@@ -93,7 +106,7 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 			gap += l.weight(i) * (p.above*(tau-p.dual) + p.below*(p.dual-tau+1))
 			size += l.weight(i) * (tau*p.above + (1-tau)*p.below)
 		}
-		if gap <= l.gap*max(size, 1e-3*total*typical) && infeasible <= l.gap {
+		if gap <= l.gap*max(1e-3*total*typical, min(size, 4*total*typical)) && infeasible <= l.gap {
 			return now, nil
 		}
 		if gap <= 1e-5*total*typical && infeasible <= 1e-5 {
@@ -138,6 +151,15 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 		return adequate, nil
 	}
 	return nil, fmt.Errorf("%w in %d iterations at λ = %.3g", ErrNotConverged, maxIterations, lambda)
+}
+
+func medianSize(residuals []float64) float64 {
+	sizes := make([]float64, len(residuals))
+	for i, r := range residuals {
+		sizes[i] = math.Abs(r)
+	}
+	slices.Sort(sizes)
+	return sizes[len(sizes)/2]
 }
 
 func (l *pinball) null() float64 {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -22,10 +23,14 @@ import (
 // τ(1 − τ)s/2. A least-squares fit gives the first s, and the quantile fit's own
 // residuals the next, until it settles.
 func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, error) {
-	const maxRounds, finalGap = 3, 1e-9
+	const maxRounds, finalGap = 4, 1e-9
 	plain, tau, n := s.loss.(*leastSquares), s.spec.Quantile, float64(len(s.data.Y))
+	// The least-squares fit is only a start and a pilot, and must not be ruined
+	// by the outliers that a quantile ignores.
+	tamed := winsorised(plain.z)
+	plain.problem = s.system.Pose(s.data.Design, tamed, plain.weights)
 	searchGap := min(1e-3, 0.2/n) // A small share of what one degree of freedom costs.
-	loss := &pinball{leastSquares: plain, design: s.data.Design, tau: tau, gap: searchGap}
+	loss := &pinball{leastSquares: plain, design: s.data.Design, tau: tau, tamed: tamed, gap: searchGap}
 	defer func() { loss.gap = finalGap }()
 
 	// sparsityAt fits with the current loss, and reads s from its residuals.
@@ -57,16 +62,20 @@ func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, e
 	if err != nil {
 		return nil, err
 	}
-	if !(next > 0) {
+	if !(next > 1e-13*math.Abs(stat.Mean(plain.z, nil))+1e-11*(floats.Max(plain.z)-floats.Min(plain.z))) {
 		return nil, errors.New("the residuals of a least-squares fit are all the same, so every quantile is the mean")
 	}
 	// Where most residuals tie, s could shrink without end.
 	least := next / 100
 	var selection *inference.Selection
-	s.loss = loss
+	// The loss pulls no harder on a large residual than on a small one, so the λ
+	// that flattens the fit depends on the response's spread, and not on s.
+	loss.spread = max(next, sparsity(slices.Clone(plain.z), 0.5))
+	s.loss, s.information = loss, 1/(2*loss.spread)
+	loss.flatLambda = 1e-3 * s.view().Scale
 	for round := 1; ; round++ {
 		current := next
-		loss.curvature, s.information = 1/(2*current), 1/(2*current)
+		loss.curvature = 1 / (2 * current)
 		s.dispersion = tau * (1 - tau) * current / 2 * s.data.totalWeight() / n
 		lambda := s.spec.Lambda
 		if lambda == 0 {
@@ -97,6 +106,20 @@ func (s *smoother) quantileSurcharge(edf float64) float64 {
 	return s.dispersion * (n + 2*(e/max(room, 0.05)-e))
 }
 
+// winsorised returns z with its far outliers drawn in.
+func winsorised(z []float64) []float64 {
+	tamed := slices.Sorted(slices.Values(z))
+	low, high := tamed[len(z)/10], tamed[len(z)-1-len(z)/10]
+	low, high = low-3*(high-low), high+3*(high-low)
+	if low == high {
+		return z
+	}
+	for i, v := range z {
+		tamed[i] = max(low, min(v, high))
+	}
+	return tamed
+}
+
 // sparsity returns the slope of the residuals' quantile function at τ, by a
 // difference over the bandwidth of Hall and Sheather (1988), widened past ties.
 // It sorts the residuals.
@@ -110,7 +133,7 @@ func sparsity(residuals []float64, tau float64) float64 {
 	for ; ; h *= 2 {
 		low, high := max(0, tau-h), min(1, tau+h)
 		rise := stat.Quantile(high, stat.LinInterp, residuals, nil) - stat.Quantile(low, stat.LinInterp, residuals, nil)
-		if rise > 1e-6*(residuals[len(residuals)-1]-residuals[0]) || h >= 1 {
+		if rise > 1e-10*(residuals[len(residuals)-1]-residuals[0]) || h >= 1 {
 			return rise / (high - low)
 		}
 	}

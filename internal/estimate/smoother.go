@@ -25,6 +25,7 @@ type loss interface {
 type fit struct {
 	*engine.Solution
 	deviance   float64
+	tamedLoss  float64 // The pinball loss without the far outliers, which a search must not chase.
 	degenerate bool
 }
 
@@ -143,7 +144,7 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 func (s *smoother) describe(ctx context.Context, f *fit, lambda, edf float64) (inference.Evaluation, error) {
 	e := inference.Evaluation{Deviance: f.deviance, EDF: edf, LogDet: math.NaN()}
 	if s.spec.Quantile != 0 && math.IsNaN(f.LogDet) {
-		e.Deviance += s.quantileSurcharge(edf)
+		e.Deviance = f.tamedLoss + s.quantileSurcharge(edf)
 		return e, nil
 	}
 	roughness, err1 := s.system.ExcessRoughness(ctx, f.H)
