@@ -204,8 +204,8 @@ func TestLimits(t *testing.T) {
 		"size":        sparse,
 		"gzip":        files(t, "a", strings.Repeat(gzipped(strings.Repeat(" ", 1<<22)), maxBytes>>22+1)),
 	} {
-		if _, err := ReadDomain(path); !errors.Is(err, ErrLimit) {
-			t.Errorf("%s: error = %v, want ErrLimit", name, err)
+		if _, err := ReadDomain(path); !errors.Is(err, ErrTooLarge) {
+			t.Errorf("%s: error = %v, want ErrTooLarge", name, err)
 		}
 	}
 }

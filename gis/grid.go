@@ -20,7 +20,7 @@ type Grid struct {
 
 // NewGrid returns the smallest grid that covers b with its corners on
 // multiples of step, so that all grids of one step line up. More than a
-// hundred million cells give ErrLimit.
+// hundred million cells give ErrTooLarge.
 func NewGrid(b mesh.Box, step float64) (Grid, error) {
 	if !(step > 0) || math.IsInf(step, 0) {
 		return Grid{}, fmt.Errorf("the grid's step is %g; --grid takes a positive number", step)
@@ -33,7 +33,7 @@ func NewGrid(b mesh.Box, step float64) (Grid, error) {
 	bottom, rows := cellRange(b.Min.Y, b.Max.Y, step)
 	if !(cols*rows <= maxCells) {
 		return Grid{}, fmt.Errorf("%w: a step of %g over %v gives %.4g × %.4g = %.3g cells, and the most is %d; --grid %.2g would give about 1,000 cells a side",
-			ErrLimit, step, b, cols, rows, cols*rows, maxCells, max(width, height)/1000)
+			ErrTooLarge, step, b, cols, rows, cols*rows, maxCells, max(width, height)/1000)
 	}
 	return Grid{Min: mesh.Point{X: left * step, Y: bottom * step}, Step: step, Cols: int(cols), Rows: int(rows)}, nil
 }

@@ -70,7 +70,7 @@ func pointTable(layer *vector.Layer) (*frame.Table, error) {
 		return nil, errors.New("it holds no features")
 	}
 	if len(names)*len(layer.Features) > vector.MaxCells {
-		return nil, fmt.Errorf("%w: %d features of %d properties make more than %d attributes", ErrLimit, len(layer.Features), len(names), vector.MaxCells)
+		return nil, fmt.Errorf("%w: %d features of %d properties make more than %d attributes", ErrTooLarge, len(layer.Features), len(names), vector.MaxCells)
 	}
 	xyz, err := pointColumns(layer, len(names) > 0)
 	if err != nil {

@@ -47,8 +47,8 @@ func TestNewGrid(t *testing.T) {
 		t.Errorf("top right centre = %v", got)
 	}
 	_, err := NewGrid(box(0, 0, 3000, 4000), 0.001)
-	if wantError(t, err, "1.2e+13 cells", "--grid 4 "); !errors.Is(err, ErrLimit) {
-		t.Errorf("error = %v, want ErrLimit", err)
+	if wantError(t, err, "1.2e+13 cells", "--grid 4 "); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("error = %v, want ErrTooLarge", err)
 	}
 	for _, step := range []float64{0, -1, math.NaN(), math.Inf(1), 5e-324} {
 		_, err := NewGrid(box(1, 1, 2, 2), step)

@@ -19,13 +19,13 @@ import (
 	"github.com/spatialspline/ssrfit/internal/vector"
 )
 
-// ErrLimit marks a file or a grid beyond one of the package's limits.
-var ErrLimit = vector.ErrLimit
+// ErrTooLarge marks a file or a grid beyond one of the package's limits.
+var ErrTooLarge = vector.ErrTooLarge
 
 // maxBytes is the most that one file may hold, after decompression.
 const maxBytes = 1 << 30
 
-var errTooManyBytes = fmt.Errorf("%w: it holds more than 1 GiB; simplify it or clip it to the study area", ErrLimit)
+var errTooManyBytes = fmt.Errorf("%w: it holds more than 1 GiB; simplify it or clip it to the study area", ErrTooLarge)
 
 // inFile puts the file's name before an error, once.
 func inFile(path string, err error) error {

@@ -14,7 +14,7 @@ import (
 // fills.
 func (d *Domain) Extend(distance float64) (*Domain, error) {
 	if !(distance >= 0 && distance <= maxCoordinate) {
-		return nil, fmt.Errorf("%w: the distance to extend by (--extend) is %g, and must be a positive length", ErrOption, distance)
+		return nil, fmt.Errorf("%w: the distance to extend by (--extend) is %g, and must be a positive length", ErrOptions, distance)
 	}
 	clean, _, err := d.Clean()
 	if err != nil || distance == 0 {

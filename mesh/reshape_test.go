@@ -62,7 +62,7 @@ func TestSimplifyExtremes(t *testing.T) {
 		t.Errorf("circle: %v, %v", simple, err)
 	}
 	_, err = simple.Simplify(-1)
-	wantError(t, err, ErrOption, "--simplify")
+	wantError(t, err, ErrOptions, "--simplify")
 }
 
 func TestExtend(t *testing.T) {
@@ -80,7 +80,7 @@ func TestExtend(t *testing.T) {
 		t.Errorf("want few vertices, got %v, %v", wide, err)
 	}
 	_, err = wide.Extend(math.NaN())
-	wantError(t, err, ErrOption, "--extend")
+	wantError(t, err, ErrOptions, "--extend")
 }
 
 func verifyExtension(t failer, d *Domain, distance float64, rng *rand.Rand) {

@@ -14,7 +14,7 @@ import (
 // across are dropped, except for the largest part.
 func (d *Domain) Simplify(tolerance float64) (*Domain, error) {
 	if !(tolerance >= 0) || math.IsInf(tolerance, 1) {
-		return nil, fmt.Errorf("%w: the tolerance (--simplify) is %g, and must be a positive length", ErrOption, tolerance)
+		return nil, fmt.Errorf("%w: the tolerance (--simplify) is %g, and must be a positive length", ErrOptions, tolerance)
 	}
 	clean, _, err := d.Clean()
 	if err != nil || tolerance == 0 {

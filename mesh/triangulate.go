@@ -40,21 +40,21 @@ const (
 	maxMinAngle     = 33.0 // Above this, refinement seldom ends.
 )
 
-// ErrOption marks a value of [Options], a tolerance or a distance that is out
+// ErrOptions marks a value of [Options], a tolerance or a distance that is out
 // of range.
-var ErrOption = errors.New("invalid mesh option")
+var ErrOptions = errors.New("invalid mesh option")
 
 func (o Options) check() error {
 	switch {
 	case o.Nodes < 0:
-		return fmt.Errorf("%w: the number of nodes (--nodes) is %d, and must be positive", ErrOption, o.Nodes)
+		return fmt.Errorf("%w: the number of nodes (--nodes) is %d, and must be positive", ErrOptions, o.Nodes)
 	case o.Nodes > MaxNodes:
 		return fmt.Errorf("%w: %d nodes were asked for, and the limit is %d; lower --nodes", ErrTooLarge, o.Nodes, MaxNodes)
 	case !(o.MaxEdge >= 0):
-		return fmt.Errorf("%w: the longest edge (--max-edge) is %g, and must be positive", ErrOption, o.MaxEdge)
+		return fmt.Errorf("%w: the longest edge (--max-edge) is %g, and must be positive", ErrOptions, o.MaxEdge)
 	case !(o.MinAngle >= 0 && o.MinAngle <= maxMinAngle):
 		return fmt.Errorf("%w: the least angle (--min-angle) is %g°, and must be between 0° and %g°, above which refinement may never end",
-			ErrOption, o.MinAngle, maxMinAngle)
+			ErrOptions, o.MinAngle, maxMinAngle)
 	}
 	return nil
 }

@@ -248,14 +248,14 @@ func TestTriangulateRefuses(t *testing.T) {
 		sentinel error
 		words    string
 	}{
-		{Options{Nodes: -1}, ErrOption, "--nodes"},
+		{Options{Nodes: -1}, ErrOptions, "--nodes"},
 		{Options{Nodes: MaxNodes + 1}, ErrTooLarge, "--nodes"},
-		{Options{MaxEdge: -1}, ErrOption, "--max-edge"},
-		{Options{MaxEdge: math.NaN()}, ErrOption, "--max-edge"},
+		{Options{MaxEdge: -1}, ErrOptions, "--max-edge"},
+		{Options{MaxEdge: math.NaN()}, ErrOptions, "--max-edge"},
 		{Options{MaxEdge: 0.001}, ErrTooLarge, "about 15537"},
 		{Options{MaxEdge: 5e-324}, ErrTooLarge, "--max-edge"},
-		{Options{MinAngle: 40}, ErrOption, "--min-angle"},
-		{Options{MinAngle: math.NaN()}, ErrOption, "--min-angle"},
+		{Options{MinAngle: 40}, ErrOptions, "--min-angle"},
+		{Options{MinAngle: math.NaN()}, ErrOptions, "--min-angle"},
 	} {
 		_, err := Triangulate(context.Background(), region(rectangle(0, 0, 1000, 1000)), c.options)
 		wantError(t, err, c.sentinel, c.words)

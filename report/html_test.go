@@ -92,8 +92,8 @@ func TestSameBytesAgainAndFromASavedModel(t *testing.T) {
 	s := survey{formula: "z ~ w", rows: 5000}
 	m := s.fit(t)
 	var saved bytes.Buffer
-	check(t, m.Write(&saved))
-	loaded, err := ssr.Read(&saved, "saved")
+	check(t, m.Encode(&saved))
+	loaded, err := ssr.Decode(&saved, "saved")
 	check(t, err)
 	want := pageOf(t, m, report.Options{})
 	for name, other := range map[string]*ssr.Model{"a second fit": s.fit(t), "the saved model": loaded} {

@@ -142,7 +142,7 @@ func (a *areas) place(rows *sample, o *Options) (*engine.Design, error) {
 	case len(outside) > 0 && o.Outside == OutsideError:
 		return nil, tableErrorf(t, ErrOutside, "the region is wholly outside the domain for %s. Give --outside drop, or a larger boundary", listRows(outside, describe))
 	case len(outside) > 0:
-		rows.Warnf("dropped %s whose region is outside the domain: %s", plural(len(outside), "row"), listRows(outside, describe))
+		rows.Warnf("dropped %s whose region is outside the domain: %s", countRows(len(outside)), listRows(outside, describe))
 		rows.drop(outside)
 	}
 	return design, nil

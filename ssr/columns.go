@@ -15,9 +15,9 @@ var coordinatePairs = [][2]string{
 	{"x", "y"}, {"lon", "lat"}, {"longitude", "latitude"}, {"easting", "northing"}, {"long", "lat"}, {"lng", "lat"},
 }
 
-// Columns returns the names of the columns that a fit may read, for
+// NeededColumns returns the names of the columns that a fit may read, for
 // frame.ReadOptions, so that a wide file's other columns cost no memory.
-func Columns(formulaText string, o Options) ([]string, error) {
+func NeededColumns(formulaText string, o Options) ([]string, error) {
 	f, err := formula.Parse(formulaText)
 	if err != nil {
 		return nil, err

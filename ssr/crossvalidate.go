@@ -2,47 +2,16 @@ package ssr
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/internal/engine"
 	"github.com/spatialspline/ssrfit/internal/estimate"
 	"github.com/spatialspline/ssrfit/internal/family"
 )
-
-// Validation is the outcome of a cross-validation. It prints as a table, and
-// marshals to JSON.
-type Validation struct {
-	Errors              // Over all folds.
-	Folds       []Fold  // In the order of their names.
-	Level       float64 // Of the intervals.
-	Unpredicted int     // Rows whose factor level or part of the domain had no other row.
-	Warnings    []string
-	Notes       []string
-}
-
-// Fold is the outcome for one fold.
-type Fold struct {
-	Name string
-	Errors
-}
-
-// Errors measure the predictions of rows that were held out, on the scale of
-// the formula's response. The means are weighted.
-type Errors struct {
-	N         int
-	RMSE, MAE float64
-	// Deviance is the mean deviance, or for a quantile the mean pinball loss.
-	Deviance float64
-	// Coverage is the share of rows within their prediction interval, or for a
-	// quantile the share below it. Other families have none.
-	Coverage float64
-}
 
 // CrossValidate fits the model without each fold in turn, choosing λ afresh
 // each time, and predicts that fold. The folds share one mesh, and run in parallel.
@@ -97,12 +66,15 @@ func CrossValidate(ctx context.Context, data *frame.Table, formula string, folds
 	if err != nil {
 		return nil, err
 	}
-	out.Errors, out.Unpredicted = total.means(), v.table.Len()-total.n
+	if total.n == 0 {
+		return nil, tableErrorf(v.table, ErrTooFewRows, "no row can be predicted: each fold has factor levels or parts of the domain that the others lack")
+	}
+	out.Accuracy, out.Unpredicted = total.means(), v.table.Len()-total.n
 	if len(warned) > 0 {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("the fits of %d of the %d folds gave warnings, such as that without %s", len(warned), len(parts), warned[0]))
 	}
 	if out.Unpredicted > 0 {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("%s could not be predicted, because the other folds lack their factor level or their part of the domain", plural(out.Unpredicted, "row")))
+		out.Warnings = append(out.Warnings, fmt.Sprintf("%s could not be predicted, because the other folds lack their factor level or their part of the domain", countRows(out.Unpredicted)))
 	}
 	return out, nil
 }
@@ -180,56 +152,4 @@ func (v *validator) score(ctx context.Context, model *Model, rows []int, sums *e
 		sums.add(errorSums{1, d, d * (y - fit) * (y - fit), d * math.Abs(y-fit), d * deviance, covered})
 	}
 	return nil
-}
-
-type errorSums struct {
-	n                                           int
-	weight, square, absolute, deviance, covered float64
-}
-
-func (s *errorSums) add(t errorSums) {
-	*s = errorSums{s.n + t.n, s.weight + t.weight, s.square + t.square, s.absolute + t.absolute, s.deviance + t.deviance, s.covered + t.covered}
-}
-
-func (s errorSums) means() Errors {
-	return Errors{s.n, math.Sqrt(s.square / s.weight), s.absolute / s.weight, s.deviance / s.weight, s.covered / float64(s.n)}
-}
-
-// String returns a line for each fold, and one for them all.
-func (v Validation) String() string {
-	rows := [][]string{{"Fold", "n", "RMSE", "MAE", "Deviance", "Coverage"}}
-	for _, f := range append(slices.Clone(v.Folds), Fold{"all", v.Errors}) {
-		coverage := "NA"
-		if !math.IsNaN(f.Coverage) {
-			coverage = fmt.Sprintf("%.1f%%", 100*f.Coverage)
-		}
-		rows = append(rows, []string{f.Name, strconv.Itoa(f.N), digits(f.RMSE, 4), digits(f.MAE, 4), digits(f.Deviance, 4), coverage})
-	}
-	table := align(rows)
-	return table[:len(table)-1]
-}
-
-type errorsJSON struct {
-	Name     string `json:"name,omitempty"`
-	N        int    `json:"n"`
-	RMSE     number `json:"rmse"`
-	MAE      number `json:"mae"`
-	Deviance number `json:"deviance"`
-	Coverage number `json:"coverage"`
-}
-
-// MarshalJSON writes the keys n, rmse, mae, deviance, coverage, level,
-// unpredicted, folds, warnings and notes.
-func (v Validation) MarshalJSON() ([]byte, error) {
-	toJSON := func(f Fold) errorsJSON {
-		return errorsJSON{f.Name, f.N, number(f.RMSE), number(f.MAE), number(f.Deviance), number(f.Coverage)}
-	}
-	return json.Marshal(struct {
-		errorsJSON
-		Level       float64      `json:"level"`
-		Unpredicted int          `json:"unpredicted"`
-		Folds       []errorsJSON `json:"folds"`
-		Warnings    []string     `json:"warnings"`
-		Notes       []string     `json:"notes"`
-	}{toJSON(Fold{Errors: v.Errors}), v.Level, v.Unpredicted, convert(v.Folds, toJSON), append([]string{}, v.Warnings...), append([]string{}, v.Notes...)})
 }

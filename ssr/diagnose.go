@@ -29,9 +29,18 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, y []float64
 	if selection != nil && selection.Criterion == inference.REML && s.spec.Criterion != inference.REML {
 		rows.Warnf("the estimated error of prediction has no minimum short of interpolating the data, so λ was chosen by REML")
 	}
-	switch {
+	tau := s.options.Quantile
+	switch tail := float64(summary.N) * min(tau, 1-tau); {
+	case s.system.Unknowns() == 0:
+		rows.Warnf("the conditions fix every node of the mesh, so the data do not move the surface; use a finer mesh")
+	case r.Deviance <= 1e-24*r.NullDeviance && !interpolating:
+		rows.Warnf("the fit is essentially perfect, so σ, the tests and the intervals reflect only rounding")
+	case tau != 0 && r.EDF > tail:
+		rows.Warnf("the fit has %.1f degrees of freedom, and only about %.3g rows lie beyond the quantile, so it will lie too near the centre of new data", r.EDF, tail)
+	case s.options.Matern && r.EDF < float64(len(m.beta))+0.01:
+		rows.Warnf("the data show no sign of a field, so its range and sd, and the intercept's standard error, are not determined")
 	case selection != nil && selection.End == inference.Smoothest:
-		rows.Warnf("%s is least at the upper end of the search for λ, where the surface is at its smoothest: the data show no spatial pattern beyond that, and the bands allow for none", selection.Name)
+		rows.Warnf("%s is least at the upper end of the search for λ, where the surface is at its smoothest: the data show no spatial pattern beyond that, and any bands allow for none", selection.Name)
 	case selection != nil && selection.End == inference.Roughest && s.spec.Family.KnownScale && slices.ContainsFunc(y, atLimit):
 		rows.Warnf("separation: %s is least at the lower end of the search for λ, where the surface follows every outcome, so the estimates and intervals mean little; give --lambda a number", selection.Name)
 	case selection != nil && selection.End == inference.Roughest:

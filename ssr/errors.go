@@ -72,10 +72,10 @@ func listRows(rows []int, describe func(row int) string) string {
 	return strings.Join(items, "; ")
 }
 
-// plural returns a count with its noun.
-func plural(n int, noun string) string {
+// countRows returns "1 row" or "n rows".
+func countRows(n int) string {
 	if n == 1 {
-		return "1 " + noun
+		return "1 row"
 	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	return fmt.Sprintf("%d rows", n)
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"math"
 
-	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/mesh"
 )
@@ -50,7 +49,7 @@ func (m *Model) Integrate(ctx context.Context, region *mesh.Domain, o PredictOpt
 		}
 	}
 	if !(area > 0) {
-		return nil, errorf(ErrOutside, "the region is wholly outside the domain: %s", gis.Mismatch(region.Bounds(), m.layout.Bounds()))
+		return nil, errorf(ErrOutside, "the region, which spans %v, is wholly outside the domain, which spans %v", region.Bounds(), m.layout.Bounds())
 	}
 	rows.push(nodes[:kept], integrals[:kept], 1/area)
 

@@ -73,7 +73,7 @@ func TestResultsDoNotDependOnThreads(t *testing.T) {
 		for _, threads := range []int{1, 2, 5} {
 			runtime.GOMAXPROCS(threads)
 			var file bytes.Buffer
-			must(0, fit(t, problem.Data, formula, o).Write(&file))
+			must(0, fit(t, problem.Data, formula, o).Encode(&file))
 			if threads == 1 {
 				first = file.Bytes()
 			} else if !bytes.Equal(file.Bytes(), first) {

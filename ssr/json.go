@@ -55,7 +55,7 @@ type summaryJSON struct {
 	Warnings          []string          `json:"warnings"`
 	Notes             []string          `json:"notes"`
 	Score             number            `json:"score"`
-	Search            *searchJSON       `json:"search,omitempty"`
+	Selection         *selectionJSON    `json:"selection,omitempty"`
 }
 
 type coefficientJSON struct {
@@ -81,7 +81,7 @@ type stretchJSON struct {
 	Share     number `json:"share"`
 }
 
-type searchJSON struct {
+type selectionJSON struct {
 	Criterion string      `json:"criterion"`
 	End       string      `json:"end"`
 	Curve     []curveJSON `json:"curve"`
@@ -122,7 +122,7 @@ func (s Summary) MarshalJSON() ([]byte, error) {
 		Warnings:     append([]string{}, s.Warnings...), Notes: append([]string{}, s.Notes...),
 	}
 	if s.Selection != nil {
-		j.Search = &searchJSON{s.Selection.Name, endNames[s.Selection.End], convert(s.Selection.Curve, func(p inference.CurvePoint) curveJSON {
+		j.Selection = &selectionJSON{s.Selection.Name, endNames[s.Selection.End], convert(s.Selection.Curve, func(p inference.CurvePoint) curveJSON {
 			return curveJSON{number(p.Lambda), number(p.Score), number(p.EDF)}
 		})}
 	}
@@ -156,14 +156,14 @@ func (s *Summary) UnmarshalJSON(data []byte) error {
 	if math.IsNaN(s.ResidualDF) {
 		s.ResidualDF = math.Inf(1)
 	}
-	if j.Search != nil {
+	if j.Selection != nil {
 		s.Selection = &inference.Selection{
-			Lambda: s.Lambda, Criterion: inference.GCV, Name: j.Search.Criterion, End: inference.End(max(0, slices.Index(endNames, j.Search.End))),
-			Curve: convert(j.Search.Curve, func(p curveJSON) inference.CurvePoint {
+			Lambda: s.Lambda, Criterion: inference.GCV, Name: j.Selection.Criterion, End: inference.End(max(0, slices.Index(endNames, j.Selection.End))),
+			Curve: convert(j.Selection.Curve, func(p curveJSON) inference.CurvePoint {
 				return inference.CurvePoint{Lambda: float64(p.Lambda), Score: float64(p.Score), EDF: float64(p.EDF)}
 			}),
 		}
-		if j.Search.Criterion == inference.REML.String() {
+		if j.Selection.Criterion == inference.REML.String() {
 			s.Selection.Criterion = inference.REML
 		}
 	}

@@ -27,15 +27,15 @@ func Load(path string) (*Model, error) {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }()
-	return Read(bufio.NewReader(f), path)
+	return Decode(bufio.NewReader(f), path)
 }
 
-// Read reads a model that Write wrote. The name is for errors.
-func Read(in io.Reader, name string) (*Model, error) {
+// Decode reads a model that Encode wrote. The name is for errors.
+func Decode(in io.Reader, name string) (*Model, error) {
 	r, err := archive.Read(in, formatVersion)
 	var m *Model
 	if err == nil {
-		m, err = decode(r)
+		m, err = fromArchive(r)
 	}
 	if failure := (*fs.PathError)(nil); err != nil && !errors.As(err, &failure) {
 		return nil, errorf(ErrModelFile, "%s is not a usable model: %v", name, err)
@@ -43,8 +43,8 @@ func Read(in io.Reader, name string) (*Model, error) {
 	return m, err
 }
 
-// decode trusts nothing: a checksum shows only that the file is as it was written.
-func decode(r *archive.Reader) (*Model, error) {
+// fromArchive trusts nothing: a checksum shows only that the file is as it was written.
+func fromArchive(r *archive.Reader) (*Model, error) {
 	var h header
 	if err := json.Unmarshal(archive.Get[byte](r, "header", -1), &h); err != nil {
 		return nil, fmt.Errorf("its header cannot be read: %w", err)

@@ -53,7 +53,7 @@ func TestFamiliesAreFixedPointsOfDenseScoring(t *testing.T) {
 				eta = append(eta, f.link(mu)-data["o"][i])
 				working = append(working, eta[i]+(data["z"][i]-mu)/f.slope(mu))
 				d = append(d, data["d"][i]*f.slope(mu)*f.slope(mu)/f.variance(mu))
-				pearson += data["d"][i] * math.Pow(data["z"][i]-mu, 2) / f.variance(mu)
+				pearson += data["d"][i] * (data["z"][i] - mu) * (data["z"][i] - mu) / f.variance(mu)
 			}
 			want := s.oracle.solve(s.psi, s.w, working, d, got.Lambda)
 			near(t, "η", eta, want.fitted, 1e-5)

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/internal/engine"
@@ -139,3 +140,31 @@ func (m *Model) EdgeStretches() []int {
 }
 
 func nans(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
+
+// covariates returns W and the offset for a table's rows.
+func (m *Model) covariates(t *frame.Table) (w [][]float64, offset []float64, err error) {
+	w, offset, err = m.encoder.Encode(t)
+	if err == nil && m.intercept {
+		w = append([][]float64{slices.Repeat([]float64{1}, t.Len())}, w...)
+	}
+	return w, offset, err
+}
+
+// names returns the coefficients' names.
+func (m *Model) names() []string {
+	if m.intercept {
+		return append([]string{interceptName}, m.encoder.Names()...)
+	}
+	return m.encoder.Names()
+}
+
+// terms returns the formula's terms, with their places among the coefficients.
+func (m *Model) terms() []formula.Term {
+	terms := slices.Clone(m.encoder.Terms())
+	if m.intercept {
+		for i := range terms {
+			terms[i].First++
+		}
+	}
+	return terms
+}

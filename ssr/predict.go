@@ -184,6 +184,12 @@ func (m *Model) predict(ctx context.Context, psi *sparse.Matrix, outside []int, 
 			eta[i] += v
 		}
 		m.addFit(p, eta, variance, level)
+		for i, field := range p.Field {
+			if math.IsNaN(eta[i]) && !math.IsNaN(field) {
+				p.Notes = append(p.Notes, "rows that lack a covariate's value have the field, but no fit")
+				break
+			}
+		}
 	}
 	overflowed := false
 	for _, column := range p.Columns() {

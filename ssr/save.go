@@ -39,12 +39,12 @@ var (
 )
 
 // Save writes the model to a file, whole or not at all.
-func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Write) }
+func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Encode) }
 
-// Write writes the model in a versioned, checksummed format that Read opens in
+// Encode writes the model in a versioned, checksummed format that Decode opens in
 // this and every later release. The file includes the observations' places and
 // responses, for the report's plots, but not their covariates.
-func (m *Model) Write(out io.Writer) error {
+func (m *Model) Encode(out io.Writer) error {
 	l := m.layout
 	h := header{
 		Summary: m.summary, Encoder: m.encoder.State(), Intercept: m.intercept, X: m.xName, Y: m.yName,

@@ -85,7 +85,7 @@ func TestReloadedModelAnswersExactlyAsTheFittedOne(t *testing.T) {
 		}
 		users.Wait()
 		var again bytes.Buffer
-		if must(0, loaded.Write(&again)); !bytes.Equal(again.Bytes(), must(os.ReadFile(path))) {
+		if must(0, loaded.Encode(&again)); !bytes.Equal(again.Bytes(), must(os.ReadFile(path))) {
 			t.Errorf("%s: saving the reloaded model gives another file", name)
 		}
 		if *keep != "" {
@@ -123,7 +123,7 @@ func TestDamagedModelsAreRefusedByName(t *testing.T) {
 	file := must(os.ReadFile("testdata/v1/mixed.ssr"))
 	refused := func(data []byte, cause string) {
 		t.Helper()
-		_, err := ssr.Read(bytes.NewReader(data), "lake.ssr")
+		_, err := ssr.Decode(bytes.NewReader(data), "lake.ssr")
 		if !errors.Is(err, ssr.ErrModelFile) || !strings.Contains(err.Error(), "lake.ssr") || !strings.Contains(err.Error(), cause) {
 			t.Fatalf("error = %v, want one that names the file and says %q", err, cause)
 		}
@@ -165,8 +165,8 @@ func TestPredictionNamesUnseenLevelsAndLeavesGapsEmpty(t *testing.T) {
 	}
 }
 
-// FuzzRead mends the length and the checksum, to reach the checks behind them.
-func FuzzRead(f *testing.F) {
+// FuzzDecode mends the length and the checksum, to reach the checks behind them.
+func FuzzDecode(f *testing.F) {
 	var files [][]byte
 	for k, path := range must(filepath.Glob("testdata/v*/*.ssr")) {
 		files = append(files, must(os.ReadFile(path)))
@@ -183,7 +183,7 @@ func FuzzRead(f *testing.F) {
 		data = bytes.Join([][]byte{data[:from], insert, data[min(from+int(remove), len(data)):]}, nil)
 		binary.LittleEndian.PutUint64(data[headerSize-8:], uint64(len(data)+sha256.Size))
 		sum := sha256.Sum256(data)
-		model, err := ssr.Read(bytes.NewReader(append(data, sum[:]...)), "fuzz")
+		model, err := ssr.Decode(bytes.NewReader(append(data, sum[:]...)), "fuzz")
 		if err != nil {
 			if !errors.Is(err, ssr.ErrModelFile) {
 				t.Fatalf("error of the wrong kind: %v", err)

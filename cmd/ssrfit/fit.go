@@ -2,13 +2,10 @@ package main
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
-	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/report"
 	"github.com/spatialspline/ssrfit/ssr"
 )
@@ -18,6 +15,7 @@ type fitJob struct {
 	modelFlags
 	*console
 	summaryFlags
+	data                           string // The data's file.
 	by                             string
 	save, report, table, residuals string
 }
@@ -42,7 +40,7 @@ the fit uses are dropped and counted.`,
 		},
 	}
 	job.addModel(command)
-	job.summaryFlags.add(command)
+	job.addSummary(command)
 	flags := command.Flags()
 	flags.StringVar(&job.save, "save", "", "save the model to a `FILE`, for predict, summary, report and integrate")
 	flags.StringVar(&job.report, "report", "", "write an HTML report to a `FILE`")
@@ -57,6 +55,13 @@ func (j *fitJob) run(ctx context.Context, path string) error {
 	if j.save == "-" || j.report == "-" || j.table == "-" || j.residuals == "-" {
 		return usagef("the summary goes to standard output, so --save, --report, --table and --residuals need a file's name")
 	}
+	if j.Quantile != 0 && len(j.hypotheses) > 0 {
+		return usagef("a quantile fit has no standard errors, so it cannot go with --test")
+	}
+	if ending(j.table) == ".xlsx" || ending(j.residuals) == ".xlsx" {
+		return usagef("--table and --residuals write CSV, so give a name that ends in .csv")
+	}
+	j.data = path
 	if err := checkOutputs(j.inputs(path), j.save, j.report, j.table, j.residuals); err != nil {
 		return err
 	}
@@ -86,20 +91,30 @@ func (j *fitJob) run(ctx context.Context, path string) error {
 }
 
 // writeFiles writes the files of one model, under the names that rename gives.
-func (j *fitJob) writeFiles(ctx context.Context, model *ssr.Model, title string, rename func(string) string) (err error) {
+func (j *fitJob) writeFiles(ctx context.Context, model *ssr.Model, title string, rename func(string) string) error {
 	if j.by == "" {
 		j.stage("writing")
 	}
-	if j.save != "" {
-		err = model.Save(rename(j.save))
+	for _, output := range []struct {
+		path  string
+		write func(io.Writer) error
+	}{
+		{j.save, model.Encode},
+		{j.residuals, func(w io.Writer) error { return report.Residuals(w, model) }},
+		{j.report, func(w io.Writer) error { return report.HTML(ctx, w, model, report.Options{Title: title}) }},
+	} {
+		if output.path == "" {
+			continue
+		}
+		path := rename(output.path)
+		if err := checkOutputs(j.inputs(j.data), j.table, path); err != nil {
+			return err
+		}
+		if err := j.writeTo(path, output.write); err != nil {
+			return err
+		}
 	}
-	if j.residuals != "" && err == nil {
-		err = j.writeTo(rename(j.residuals), func(w io.Writer) error { return report.Residuals(w, model) })
-	}
-	if j.report != "" && err == nil {
-		err = report.WriteHTML(ctx, rename(j.report), model, report.Options{Title: title})
-	}
-	return err
+	return nil
 }
 
 func (j *fitJob) writeTable(groups []string, summaries []ssr.Summary) error {
@@ -107,63 +122,4 @@ func (j *fitJob) writeTable(groups []string, summaries []ssr.Summary) error {
 		return nil
 	}
 	return j.writeTo(j.table, func(w io.Writer) error { return report.Coefficients(w, groups, summaries) })
-}
-
-func (j *fitJob) runGroups(ctx context.Context, data *frame.Table) error {
-	var names report.FileNames
-	var summaries []ssr.Summary
-	groups, failed := []string{}, 0
-	err := ssr.FitGroups(ctx, data, j.formula, j.by, j.Options, func(g ssr.Group) error {
-		label := fmt.Sprintf("%s = %q", j.by, g.Name)
-		var summary ssr.Summary
-		if g.Err == nil {
-			summary, g.Err = j.summarise(g.Model)
-		}
-		if g.Err != nil {
-			failed++
-			j.say(fmt.Sprintf("ssrfit: %s: %v", label, g.Err))
-			return j.printGroup(g, label, summary)
-		}
-		j.remark(summary.Notes, nil)
-		for _, warning := range summary.Warnings {
-			j.remark(nil, []string{label + ": " + warning})
-		}
-		title := fmt.Sprintf("%s, for %s = %s", summary.Formula, j.by, g.Name)
-		if err := j.writeFiles(ctx, g.Model, title, func(path string) string { return names.For(path, g.Name) }); err != nil {
-			return err
-		}
-		groups, summaries = append(groups, g.Name), append(summaries, summary)
-		return j.printGroup(g, label, summary)
-	})
-	if err == nil {
-		err = j.writeTable(groups, summaries)
-	}
-	if err == nil && failed > 0 {
-		return fmt.Errorf("%d of the %d groups failed", failed, failed+len(groups))
-	}
-	return err
-}
-
-func (j *fitJob) printGroup(g ssr.Group, label string, summary ssr.Summary) error {
-	switch {
-	case g.Err != nil && j.json:
-		return json.NewEncoder(j).Encode(struct {
-			Group string `json:"group"`
-			Error string `json:"error"`
-		}{g.Name, g.Err.Error()})
-	case g.Err != nil:
-		return nil
-	case !j.json:
-		_, err := fmt.Fprintf(j, "== %s ==\n%v\n\n", label, summary)
-		return err
-	}
-	name, err := json.Marshal(g.Name)
-	if err != nil {
-		return err
-	}
-	object, err := json.Marshal(summary)
-	if err == nil {
-		_, err = fmt.Fprintf(j, "{\"group\":%s,%s\n", name, object[1:])
-	}
-	return err
 }

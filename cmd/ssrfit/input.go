@@ -164,7 +164,7 @@ func (t *tableFlags) scan(c *console, path string, visit func(*frame.Table) erro
 func (c *console) loadModel(path string) (*ssr.Model, error) {
 	c.stage("reading")
 	if path == "-" {
-		return ssr.Read(c.in, stdinName)
+		return ssr.Decode(c.in, stdinName)
 	}
 	return ssr.Load(path)
 }

@@ -124,7 +124,7 @@ type usageError struct{ error }
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func isUsage(err error) bool {
-	for _, kind := range []error{ssr.ErrOptions, ssr.ErrFormula, boundary.ErrSyntax, mesh.ErrOption, gis.ErrEnding, inference.ErrHypothesis} {
+	for _, kind := range []error{ssr.ErrOptions, ssr.ErrFormula, boundary.ErrSyntax, mesh.ErrOptions, gis.ErrEnding, inference.ErrHypothesis} {
 		if errors.Is(err, kind) {
 			return true
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -33,8 +34,11 @@ the data. With --mesh, the command checks that mesh and converts it.`,
 			if flags.boundary == "" && flags.mesh == "" && len(args) == 0 {
 				return usagef("mesh needs --boundary")
 			}
-			if err := checkOutputs(append(flags.inputs(""), args...), filepath.Clean(out)); err != nil {
-				return err
+			// A folder that exists is a fit place for a mesh.
+			if info, err := os.Stat(out); out != "" && (err != nil || !info.IsDir()) {
+				if err := checkOutputs(append(flags.inputs(""), args...), filepath.Clean(out)); err != nil {
+					return err
+				}
 			}
 			flags.Matern = flags.Extend > 0
 			err := flags.readGeometry(c)

@@ -175,7 +175,7 @@ func (m *modelFlags) readGeometry(c *console) (err error) {
 // readData reads the geometry, and the columns of a table that the fit uses
 // together with one more, if that is named.
 func (m *modelFlags) readData(c *console, path, more string) (*frame.Table, error) {
-	columns, err := ssr.Columns(m.formula, m.Options)
+	columns, err := ssr.NeededColumns(m.formula, m.Options)
 	if err != nil {
 		return nil, err
 	}

@@ -30,6 +30,9 @@ func checkOutputs(inputs []string, outputs ...string) error {
 			}
 		}
 		existing, err := os.Stat(path)
+		if err == nil && existing.IsDir() {
+			return fmt.Errorf("cannot write %s: it is a folder", path)
+		}
 		if err != nil || !existing.Mode().IsRegular() {
 			continue
 		}

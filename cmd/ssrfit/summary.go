@@ -12,7 +12,7 @@ type summaryFlags struct {
 	hypotheses []string
 }
 
-func (s *summaryFlags) add(command *cobra.Command) {
+func (s *summaryFlags) addSummary(command *cobra.Command) {
 	command.Flags().StringArrayVar(&s.hypotheses, "test", nil, "add a Wald test of a `HYPOTHESIS`, such as 'w1 = w2' or 'w1 = 0, w2 = 1'; repeatable")
 	jsonFlag(command, &s.json)
 }
@@ -64,6 +64,6 @@ func summaryCommand(c *console) *cobra.Command {
 		},
 	}
 	positiveFlag(command, &level, "level", "P", "the level of intervals (default: the fit's)")
-	flags.add(command)
+	flags.addSummary(command)
 	return command
 }

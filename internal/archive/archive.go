@@ -94,7 +94,7 @@ type array struct {
 // whole. It allocates only in proportion to the bytes that it really gets.
 func Read(in io.Reader, newest uint32) (*Reader, error) {
 	var buffer bytes.Buffer
-	if _, err := io.CopyN(&buffer, in, int64(headerSize)); err != nil && err != io.EOF {
+	if _, err := io.CopyN(&buffer, in, int64(headerSize)); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	header := buffer.Bytes()

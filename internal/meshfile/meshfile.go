@@ -71,7 +71,7 @@ func checkCount(n, limit int, rest, what string) error {
 	case n < 0 || n > len(rest):
 		return fmt.Errorf("the header promises %d %s, more than the file can hold; it is damaged or cut short", n, what)
 	case n > limit:
-		return fmt.Errorf("%w: it has %d %s, and the most is %d", vector.ErrLimit, n, what, limit)
+		return fmt.Errorf("%w: it has %d %s, and the most is %d", vector.ErrTooLarge, n, what, limit)
 	}
 	return nil
 }

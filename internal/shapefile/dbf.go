@@ -61,7 +61,7 @@ func parseTable(dbf, cpg []byte, shapes int) (*table, error) {
 		t.fields = append(t.fields, f)
 	}
 	if rows*len(t.fields) > vector.MaxCells {
-		return nil, fmt.Errorf("has %d rows of %d fields: %w: more than %d attributes", rows, len(t.fields), vector.ErrLimit, vector.MaxCells)
+		return nil, fmt.Errorf("has %d rows of %d fields: %w: more than %d attributes", rows, len(t.fields), vector.ErrTooLarge, vector.MaxCells)
 	}
 	return t, nil
 }

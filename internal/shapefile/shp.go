@@ -86,7 +86,7 @@ func split(shp, shx []byte) ([][]byte, error) {
 	add := func(at int) (next int, err error) {
 		switch {
 		case len(records) == vector.MaxFeatures:
-			return 0, fmt.Errorf("%w: more than %d records", vector.ErrLimit, vector.MaxFeatures)
+			return 0, fmt.Errorf("%w: more than %d records", vector.ErrTooLarge, vector.MaxFeatures)
 		case at < headerSize || at+8 > len(shp) || words(shp[at+4:]) > len(shp)-at-8:
 			return 0, fmt.Errorf("record %d runs past the end of the file, which is cut short or does not belong to its .shx", len(records)+1)
 		}

@@ -22,10 +22,10 @@ const (
 	MaxNesting  = 32         // of collections within collections
 )
 
-// ErrLimit marks input that is too large or too deeply nested.
-var ErrLimit = errors.New("limit exceeded")
+// ErrTooLarge marks input that is too large or too deeply nested.
+var ErrTooLarge = errors.New("limit exceeded")
 
-var errNesting = fmt.Errorf("%w: collections are nested more than %d deep", ErrLimit, MaxNesting)
+var errNesting = fmt.Errorf("%w: collections are nested more than %d deep", ErrTooLarge, MaxNesting)
 
 // A Layer is the content of one file.
 type Layer struct {
@@ -53,7 +53,7 @@ type Property struct {
 // Reserve counts n more vertices against the limit, before they are stored.
 func (l *Layer) Reserve(n int) error {
 	if n > MaxVertices-l.vertices {
-		return fmt.Errorf("%w: more than %d vertices; simplify the shapes or clip them to the study area", ErrLimit, MaxVertices)
+		return fmt.Errorf("%w: more than %d vertices; simplify the shapes or clip them to the study area", ErrTooLarge, MaxVertices)
 	}
 	l.vertices += n
 	return nil
@@ -62,7 +62,7 @@ func (l *Layer) Reserve(n int) error {
 // Add appends a feature.
 func (l *Layer) Add(f Feature) error {
 	if len(l.Features) == MaxFeatures {
-		return fmt.Errorf("%w: more than %d features", ErrLimit, MaxFeatures)
+		return fmt.Errorf("%w: more than %d features", ErrTooLarge, MaxFeatures)
 	}
 	l.Features = append(l.Features, f)
 	return nil

@@ -131,7 +131,7 @@ func assignHoles(rings []*ring) error {
 			}
 		}
 		if budget < 0 {
-			return fmt.Errorf("%w: too many rings lie on top of each other near (%.8g, %.8g) to tell holes from islands", ErrLimit, x, y)
+			return fmt.Errorf("%w: too many rings lie on top of each other near (%.8g, %.8g) to tell holes from islands", ErrTooLarge, x, y)
 		}
 	}
 	return nil

@@ -95,15 +95,15 @@ func TestNestRingsThatMeet(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	var l Layer
-	if l.Reserve(MaxVertices) != nil || !errors.Is(l.Reserve(1), ErrLimit) {
+	if l.Reserve(MaxVertices) != nil || !errors.Is(l.Reserve(1), ErrTooLarge) {
 		t.Error("the limit on vertices is not MaxVertices")
 	}
 	var target [][]mesh.Point
 	for i := range 10_000 {
 		target = append(target, circle(0, 0, float64(1+i), 4))
 	}
-	if _, err := Nest(nil, target); !errors.Is(err, ErrLimit) {
-		t.Errorf("concentric rings: error = %v, want ErrLimit", err)
+	if _, err := Nest(nil, target); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("concentric rings: error = %v, want ErrTooLarge", err)
 	}
 }
 
