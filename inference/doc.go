@@ -1,6 +1,7 @@
-// Package inference chooses a smoothing parameter, and turns estimates and
-// their covariances into intervals, bands and tests. It knows a smoother only
-// by the numbers that it reports, and nothing of meshes or of the dimension.
+// Package inference turns estimates and their covariances into intervals and
+// tests, and names the criteria that choose a smoothing parameter λ. Package ssr
+// takes its options and gives its results in these types. Nothing here knows of
+// meshes or of the dimension.
 //
 // A smoother fits n observations by minimising D + λ·penalty, where D is the
 // deviance (for a Gaussian response, the residual sum of squares). Its

@@ -2,7 +2,6 @@ package inference
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -53,16 +52,3 @@ func Critical(level, df float64) float64 {
 // manyDegrees is where the inverse of the incomplete beta function, behind
 // Student's quantile, becomes less accurate than a series.
 const manyDegrees = 1e5
-
-// SimultaneousCritical returns the number of standard errors of a band that
-// holds the whole surface with the given probability. Each of the maxima is
-// the largest |error|/SE over the surface in one simulation. It sorts them.
-func SimultaneousCritical(level float64, maxima []float64) float64 {
-	// One more draw falls below the kth of n with probability k/(n + 1).
-	k := int(math.Ceil(level * float64(len(maxima)+1)))
-	if !(level > 0) || k > len(maxima) {
-		return math.NaN()
-	}
-	slices.Sort(maxima)
-	return maxima[k-1]
-}

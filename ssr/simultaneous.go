@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/internal/lazy"
 	"github.com/spatialspline/ssrfit/mesh"
 )
@@ -25,12 +24,25 @@ func (m *Model) addSimultaneousBand(ctx context.Context, p *Predictions, level f
 	if err != nil {
 		return err
 	}
-	critical := inference.SimultaneousCritical(level, slices.Clone(maxima))
+	critical := simultaneousCritical(level, slices.Clone(maxima))
 	p.FieldLower, p.FieldUpper = make([]float64, len(p.Field)), make([]float64, len(p.Field))
 	for i, field := range p.Field {
 		p.FieldLower[i], p.FieldUpper[i] = field-critical*p.FieldSE[i], field+critical*p.FieldSE[i]
 	}
 	return nil
+}
+
+// simultaneousCritical returns the number of standard errors of a band that
+// holds the whole surface with the given probability. Each of the maxima is
+// the largest |error|/SE over the surface in one simulation. It sorts them.
+func simultaneousCritical(level float64, maxima []float64) float64 {
+	// One more draw falls below the kth of n with probability k/(n + 1).
+	k := int(math.Ceil(level * float64(len(maxima)+1)))
+	if !(level > 0) || k > len(maxima) {
+		return math.NaN()
+	}
+	slices.Sort(maxima)
+	return maxima[k-1]
 }
 
 // simulateMaxima returns, for each draw from the posterior, the largest

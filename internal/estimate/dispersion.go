@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/tuning"
 )
 
 // pearson returns Σ d(y − μ)²/V(μ), which is RSS for a Gaussian response.
@@ -24,7 +25,7 @@ func (s *smoother) pearson(eta []float64) (sum float64) {
 // estimate with the search comes down to the largest value on which they agree.
 func (s *smoother) settlePilot(ctx context.Context) error {
 	const maxRounds = 8
-	s.known = map[float64]inference.Evaluation{}
+	s.known = map[float64]tuning.Evaluation{}
 	lambda := s.view().Scale
 	for range maxRounds {
 		solver := s.solver(0, 1)
@@ -42,7 +43,7 @@ func (s *smoother) settlePilot(ctx context.Context) error {
 		}
 		view := s.view()
 		view.Pilot = next
-		selection, err := inference.Choose(ctx, view, inference.REML)
+		selection, err := tuning.Choose(ctx, view, inference.REML)
 		if err != nil {
 			return err
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/internal/engine"
 	"github.com/spatialspline/ssrfit/internal/family"
+	"github.com/spatialspline/ssrfit/internal/tuning"
 )
 
 var (
@@ -142,7 +143,7 @@ func Fit(ctx context.Context, system *engine.System, data *Data, spec Spec) (*Re
 	if spec.Quantile != 0 {
 		result.Selection, err = s.prepareQuantile(ctx)
 	} else if spec.Lambda == 0 {
-		result.Selection, err = inference.Choose(ctx, s.view(), spec.Criterion)
+		result.Selection, err = tuning.Choose(ctx, s.view(), spec.Criterion)
 	}
 	if err != nil {
 		return nil, err

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/tuning"
 )
 
 // prepareQuantile makes the pinball loss the smoother's, and chooses λ unless
@@ -54,7 +55,7 @@ func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, e
 		return sparsity(residuals, tau), nil
 	}
 
-	pilot, err := inference.Choose(ctx, s.view(), inference.REML)
+	pilot, err := tuning.Choose(ctx, s.view(), inference.REML)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +80,7 @@ func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, e
 		s.dispersion = tau * (1 - tau) * current / 2 * s.data.totalWeight() / n
 		lambda := s.spec.Lambda
 		if lambda == 0 {
-			if selection, err = inference.Choose(ctx, s.view(), inference.GCV); err != nil {
+			if selection, err = tuning.Choose(ctx, s.view(), inference.GCV); err != nil {
 				return nil, err
 			}
 			selection.Name, lambda = "Cp", selection.Lambda

@@ -7,8 +7,8 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/internal/engine"
+	"github.com/spatialspline/ssrfit/internal/tuning"
 )
 
 // loss is a measure of misfit, and the way to minimise it with a penalty.
@@ -43,7 +43,7 @@ type smoother struct {
 
 	solvers []*engine.Solver
 	starts  []start
-	known   map[float64]inference.Evaluation // By λ, for searches that are repeated. Nil keeps none.
+	known   map[float64]tuning.Evaluation // By λ, for searches that are repeated. Nil keeps none.
 	count   int
 }
 
@@ -52,9 +52,9 @@ type start struct {
 	solution *engine.Solution
 }
 
-func (s *smoother) view() inference.Smoother {
+func (s *smoother) view() tuning.Smoother {
 	_, jagged := s.loss.(*pinball)
-	return inference.Smoother{
+	return tuning.Smoother{
 		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion, Pilot: s.pilot, Discrete: s.spec.Family.KnownScale, Jagged: jagged,
 		Scale: s.data.totalWeight() * s.information * s.spec.Area, Evaluate: s.evaluate,
 	}
@@ -90,8 +90,8 @@ func (s *smoother) nearest(lambda float64) *engine.Solution {
 
 // evaluate fits at each λ. Every fit starts from those of earlier calls alone,
 // so it does not matter which of them run side by side.
-func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool) ([]inference.Evaluation, error) {
-	out := make([]inference.Evaluation, len(lambdas))
+func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool) ([]tuning.Evaluation, error) {
+	out := make([]tuning.Evaluation, len(lambdas))
 	fits := make([]*fit, len(lambdas))
 	one := func(solver *engine.Solver, i int) (err error) {
 		if fits[i], err = s.loss.minimise(ctx, solver, s.system, lambdas[i], s.nearest(lambdas[i])); err != nil {
@@ -141,8 +141,8 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 }
 
 // describe returns a fit's evaluation.
-func (s *smoother) describe(ctx context.Context, f *fit, lambda, edf float64) (inference.Evaluation, error) {
-	e := inference.Evaluation{Deviance: f.deviance, EDF: edf, LogDet: math.NaN()}
+func (s *smoother) describe(ctx context.Context, f *fit, lambda, edf float64) (tuning.Evaluation, error) {
+	e := tuning.Evaluation{Deviance: f.deviance, EDF: edf, LogDet: math.NaN()}
 	if s.spec.Quantile != 0 && math.IsNaN(f.LogDet) {
 		e.Deviance = f.tamedLoss + s.quantileSurcharge(edf)
 		return e, nil

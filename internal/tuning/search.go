@@ -1,4 +1,4 @@
-package inference
+package tuning
 
 import (
 	"cmp"
@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/spatialspline/ssrfit/inference"
 )
 
 // The range of x = log(λ/Scale): the part that is always scanned, and the part
@@ -28,7 +30,7 @@ type trial struct {
 // pairs do not depend on the number of processors, so neither does the result.
 type search struct {
 	Smoother
-	criterion Criterion
+	criterion inference.Criterion
 	trials    []trial // The successful ones, by ascending x.
 	failure   error   // The first reason for an unsuccessful one.
 }
@@ -43,7 +45,7 @@ func (s *search) try(ctx context.Context, xs ...float64) (int, error) {
 	for i, x := range xs {
 		lambdas[i] = s.lambda(x)
 	}
-	evaluations, err := s.Evaluate(ctx, lambdas, s.criterion != REML)
+	evaluations, err := s.Evaluate(ctx, lambdas, s.criterion != inference.REML)
 	if err != nil {
 		return 0, err
 	}
@@ -106,7 +108,7 @@ func (s *search) exhausted() bool {
 	}
 	// Fits that close in on zeros take many iterations, and would not be believed.
 	if m, ok := s.likeliest(); ok && s.Discrete && roughest.x < m.x-trusted && roughest.Deviance < s.trials[m.trial].Deviance/2 &&
-		s.loss(REML, roughest.Evaluation) > s.loss(REML, s.trials[1].Evaluation) {
+		s.loss(inference.REML, roughest.Evaluation) > s.loss(inference.REML, s.trials[1].Evaluation) {
 		return true
 	}
 	if s.Dispersion == 0 {

@@ -1,4 +1,4 @@
-package inference
+package tuning
 
 import (
 	"cmp"
@@ -6,34 +6,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/spatialspline/ssrfit/inference"
 )
-
-// End says whether the chosen λ lies at an end of the range that was searched.
-type End int
-
-const (
-	// Interior is a true minimum of the criterion.
-	Interior End = iota
-	// Smoothest means that the criterion still fell as the fit reached its smoothest.
-	Smoothest
-	// Roughest means that it still fell as the fit reached its roughest.
-	Roughest
-)
-
-// Selection is the outcome of a search for λ.
-type Selection struct {
-	Lambda    float64
-	Criterion Criterion // The one that chose λ: REML if GCV had no sound minimum.
-	Name      string    // "GCV", "UBRE" or "REML".
-	End       End
-	Curve     []CurvePoint // Every fit that was tried, by ascending λ.
-}
-
-// CurvePoint is the criterion's value at one λ.
-type CurvePoint struct {
-	Lambda, Score float64
-	EDF           float64 // NaN where the criterion did not need it.
-}
 
 // Choose finds the λ that minimises a criterion. It scans log(λ/s.Scale) from 2
 // down to −22, further while the criterion still falls, and then refines the
@@ -43,11 +18,11 @@ type CurvePoint struct {
 // interpolate. So a minimum with edf above 0.9n, one at the rough end, and any
 // for a discrete response, counts only if REML's λ is at most about 100 times
 // as large. If no minimum is left, REML chooses.
-func Choose(ctx context.Context, s Smoother, c Criterion) (*Selection, error) {
-	if c == Auto {
-		c = GCV
+func Choose(ctx context.Context, s Smoother, c inference.Criterion) (*inference.Selection, error) {
+	if c == inference.Auto {
+		c = inference.GCV
 	}
-	if c != GCV && c != REML || s.N <= 0 || !(s.Scale > 0) || s.Evaluate == nil {
+	if c != inference.GCV && c != inference.REML || s.N <= 0 || !(s.Scale > 0) || s.Evaluate == nil {
 		return nil, fmt.Errorf("cannot search by %v with n = %d and a scale of %g", c, s.N, s.Scale)
 	}
 	search := &search{Smoother: s, criterion: c}
@@ -55,7 +30,7 @@ func Choose(ctx context.Context, s Smoother, c Criterion) (*Selection, error) {
 		return nil, err
 	}
 	candidates := search.candidates()
-	if !slices.ContainsFunc(candidates, func(m minimum) bool { return m.end == Interior }) && c == GCV {
+	if !slices.ContainsFunc(candidates, func(m minimum) bool { return m.end == inference.Interior }) && c == inference.GCV {
 		// A shallow minimum can hide between two points of the scan.
 		if err := search.halve(ctx); err != nil {
 			return nil, err
@@ -63,7 +38,7 @@ func Choose(ctx context.Context, s Smoother, c Criterion) (*Selection, error) {
 		candidates = search.candidates()
 	}
 	if len(candidates) == 0 {
-		search.criterion = REML
+		search.criterion = inference.REML
 		candidates = search.candidates()
 	}
 
@@ -73,7 +48,7 @@ func Choose(ctx context.Context, s Smoother, c Criterion) (*Selection, error) {
 		if m.loss-m.room >= best.loss {
 			continue
 		}
-		if m.end == Interior {
+		if m.end == inference.Interior {
 			var err error
 			if m.x, m.loss, err = search.refine(ctx, m.x); err != nil {
 				return nil, err
@@ -84,9 +59,9 @@ func Choose(ctx context.Context, s Smoother, c Criterion) (*Selection, error) {
 		}
 	}
 
-	out := &Selection{Lambda: search.lambda(best.x), Criterion: search.criterion, Name: s.name(search.criterion), End: best.end}
+	out := &inference.Selection{Lambda: search.lambda(best.x), Criterion: search.criterion, Name: s.name(search.criterion), End: best.end}
 	for _, t := range search.trials {
-		out.Curve = append(out.Curve, CurvePoint{search.lambda(t.x), s.Score(search.criterion, t.Evaluation), t.EDF})
+		out.Curve = append(out.Curve, inference.CurvePoint{Lambda: search.lambda(t.x), Score: s.Score(search.criterion, t.Evaluation), EDF: t.EDF})
 	}
 	return out, nil
 }
@@ -97,12 +72,12 @@ type minimum struct {
 	x     float64
 	loss  float64
 	room  float64 // The most that refinement could plausibly gain.
-	end   End
+	end   inference.End
 }
 
 // minima returns the local minima of a criterion among the trials. One on a
 // plateau that runs to an end of the range counts as that end.
-func (s *search) minima(c Criterion) []minimum {
+func (s *search) minima(c inference.Criterion) []minimum {
 	losses := make([]float64, len(s.trials))
 	for i, t := range s.trials {
 		losses[i] = s.loss(c, t.Evaluation)
@@ -117,9 +92,9 @@ func (s *search) minima(c Criterion) []minimum {
 		m := minimum{trial: i, x: s.trials[i].x, loss: loss}
 		switch {
 		case flat(losses[i:]):
-			m.end = Smoothest
+			m.end = inference.Smoothest
 		case flat(losses[:i+1]):
-			m.end = Roughest
+			m.end = inference.Roughest
 		default:
 			m.room = (left + right - 2*loss) / 4
 		}
@@ -130,9 +105,9 @@ func (s *search) minima(c Criterion) []minimum {
 	sound := slices.DeleteFunc(slices.Clone(found), func(m minimum) bool {
 		deviance := s.trials[m.trial].Deviance
 		collapsed := deviance < 0.1*s.trials[len(s.trials)-1].Deviance && deviance < 0.1*float64(s.N)*s.remlDispersion()
-		return m.end == Roughest || collapsed
+		return m.end == inference.Roughest || collapsed
 	})
-	if c == REML && s.Discrete && len(sound) > 0 {
+	if c == inference.REML && s.Discrete && len(sound) > 0 {
 		return sound
 	}
 	return found
@@ -141,7 +116,7 @@ func (s *search) minima(c Criterion) []minimum {
 // candidates returns the minima that deserve belief.
 func (s *search) candidates() []minimum {
 	found := s.minima(s.criterion)
-	if s.criterion == REML {
+	if s.criterion == inference.REML {
 		return found
 	}
 	likeliest, ok := s.likeliest()
@@ -149,8 +124,8 @@ func (s *search) candidates() []minimum {
 		return found // There is no likelihood to ask.
 	}
 	return slices.DeleteFunc(found, func(m minimum) bool {
-		suspect := s.Discrete || m.end == Roughest || s.trials[m.trial].EDF > 0.9*float64(s.N)
-		return suspect && likeliest.end != Roughest && m.x < likeliest.x-trusted
+		suspect := s.Discrete || m.end == inference.Roughest || s.trials[m.trial].EDF > 0.9*float64(s.N)
+		return suspect && likeliest.end != inference.Roughest && m.x < likeliest.x-trusted
 	})
 }
 
@@ -159,7 +134,7 @@ const trusted = 4.5
 
 // likeliest returns REML's best trial, if there is a likelihood.
 func (s *search) likeliest() (minimum, bool) {
-	found := s.minima(REML)
+	found := s.minima(inference.REML)
 	if len(found) == 0 {
 		return minimum{}, false
 	}
