@@ -46,7 +46,7 @@ func (s Smoother) Score(c inference.Criterion, e Evaluation) float64 {
 	switch {
 	case c == inference.REML && s.remlDispersion() > 0:
 		return (e.Deviance+e.Penalty)/s.remlDispersion() + e.LogDet
-	case c == REML:
+	case c == inference.REML:
 		return (n-float64(s.Unpenalised))*safeLog(e.Deviance+e.Penalty) + e.LogDet
 	case s.Dispersion > 0:
 		return (e.Deviance+2*s.Dispersion*e.EDF)/n - s.Dispersion
@@ -61,7 +61,7 @@ func (s Smoother) remlDispersion() float64 { return cmp.Or(s.Dispersion, s.Pilot
 func (s Smoother) loss(c inference.Criterion, e Evaluation) float64 {
 	score := s.Score(c, e)
 	switch {
-	case c == REML:
+	case c == inference.REML:
 		return score
 	case s.Dispersion > 0:
 		return float64(s.N) * score / s.Dispersion
