@@ -16,8 +16,6 @@ func including(b mesh.Box, p mesh.Point) mesh.Box {
 
 func centre(b mesh.Box) mesh.Point { return midpoint(b.Min, b.Max) }
 
-func diagonal(b mesh.Box) float64 { return distance(b.Min, b.Max) }
-
 func distance(a, b mesh.Point) float64 { return math.Hypot(a.X-b.X, a.Y-b.Y) }
 
 func midpoint(a, b mesh.Point) mesh.Point {
@@ -27,4 +25,10 @@ func midpoint(a, b mesh.Point) mesh.Point {
 // position writes a place for a message, to about a metre in degrees or UTM.
 func position(p mesh.Point) string {
 	return "(" + strconv.FormatFloat(p.X, 'g', 8, 64) + ", " + strconv.FormatFloat(p.Y, 'g', 8, 64) + ")"
+}
+
+// couldBeDegrees allows either order of axes.
+func couldBeDegrees(b mesh.Box) bool {
+	x, y := max(math.Abs(b.Min.X), math.Abs(b.Max.X)), max(math.Abs(b.Min.Y), math.Abs(b.Max.Y))
+	return inDegrees(mesh.Point{X: max(x, y), Y: min(x, y)})
 }

@@ -29,7 +29,7 @@ func (p *Projection) Tolerance(planar mesh.Box) float64 {
 	if p == nil {
 		return 0
 	}
-	return boundarySag * diagonal(planar)
+	return boundarySag * planar.Diagonal()
 }
 
 // Flatten returns the clean planar form of d, which keeps d.CRS as a label,
@@ -175,7 +175,7 @@ func (p *Projection) Line(line []mesh.Point) []mesh.Point {
 }
 
 func (p *Projection) shapeTolerance(line []mesh.Point) float64 {
-	return shapeSag * min(diagonal(p.roughBounds(line)), 4*semiMajor)
+	return shapeSag * min(p.roughBounds(line).Diagonal(), 4*semiMajor)
 }
 
 // roughBounds returns the planar bounds of the lines' vertices and of enough

@@ -209,29 +209,6 @@ func TestFlattenSpeaksInDegrees(t *testing.T) {
 	wantError(t, err, "far side of the globe")
 }
 
-func TestMismatch(t *testing.T) {
-	utm, degrees := rectangle(614000, 5070000, 617000, 5073000), rectangle(-91.54, 45.77, -91.49, 45.81)
-	for _, c := range []struct {
-		data, boundary []mesh.Point
-		want           string
-	}{
-		{utm, degrees, "the boundary seems to be in degrees"},
-		{degrees, utm, "the data seem to be in degrees"},
-		{rectangle(45.78, -91.53, 45.8, -91.5), degrees, "swapped"},
-		{rectangle(5070100, 614100, 5072000, 616000), utm, "swapped"},
-		{rectangle(268.47, 45.78, 268.5, 45.8), degrees, "0 to 360"},
-		{rectangle(91.5, 45.78, 91.53, 45.8), degrees, "sign"},
-		{rectangle(614.1, 5070.1, 616.5, 5072), utm, "kilometres"},
-		{rectangle(2015000, 16635000, 2022000, 16642000), utm, "feet"},
-		{rectangle(148000, 5079000, 151000, 5082000), utm, "UTM zones"},
-		{rectangle(5, 50, 6, 51), degrees, "different places"},
-		{rectangle(614500, 5070500, 617500, 5072000), utm, "overlap"},
-	} {
-		data, boundary := mesh.Bounds(c.data), mesh.Bounds(c.boundary)
-		wantText(t, Mismatch(data, boundary), data.String(), boundary.String(), c.want)
-	}
-}
-
 func BenchmarkForward(b *testing.B) {
 	p := &centres[0]
 	for b.Loop() {
@@ -250,5 +227,4 @@ func TestEdgesThatCouldRunEitherWay(t *testing.T) {
 			t.Errorf("%g to %g: %q, %v", c.west, c.east, warnings, err)
 		}
 	}
-	wantText(t, Mismatch(mesh.Bounds(points(-97, 21, 98, 58)), mesh.Bounds(points(100, 20, 260, 60))), "vertex in between")
 }

@@ -46,7 +46,7 @@ func compareCuts(c, d cut) int {
 func arrange(ctx context.Context, polygons []Polygon, box Box, n int) (*arrangement, error) {
 	a := &arrangement{welder: newWelder(box, box.resolution(), n)}
 	for i, p := range polygons {
-		a.gaps = append(a.gaps, gapOfPolygon*Bounds(p.Outer).diagonal())
+		a.gaps = append(a.gaps, gapOfPolygon*Bounds(p.Outer).Diagonal())
 		for j, ring := range p.rings() {
 			r := ringPath{vertices: make([]int32, len(ring)), polygon: int32(i), hole: j > 0, sense: 1}
 			for k, q := range ring {

@@ -97,7 +97,7 @@ func unite(ctx context.Context, polygons []Polygon) (*Domain, *overlay, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	o.fillSlivers(box.diagonal())
+	o.fillSlivers(box.Diagonal())
 	return o.union(), o, nil
 }
 
@@ -120,7 +120,7 @@ func checkCoordinates(polygons []Polygon) (box Box, n int, err error) {
 	if n > MaxNodes {
 		return Box{}, 0, fmt.Errorf("%w: the boundary has %d vertices, and the limit is %d", ErrTooLarge, n, MaxNodes)
 	}
-	if box.diagonal() < minExtent {
+	if box.Diagonal() < minExtent {
 		return Box{}, 0, errNoArea
 	}
 	return box, n, nil

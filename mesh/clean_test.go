@@ -65,7 +65,7 @@ func TestCleanIsTheUnion(t *testing.T) {
 		d := move(scribbles(rng, true, noise), frame)
 		clean := mustClean(t, d)
 		for _, p := range moveAll(scatter(rng, 200, Box{Max: Point{8, 8}}), frame) {
-			if contains(clean, p) != contains(d, p) && distanceToBoundary(d, p) > 2e-4*d.Bounds().diagonal() {
+			if contains(clean, p) != contains(d, p) && distanceToBoundary(d, p) > 2e-4*d.Bounds().Diagonal() {
 				t.Fatalf("Clean changed whether %v is inside", p)
 			}
 		}

@@ -47,7 +47,8 @@ func (b Box) union(c Box) Box {
 
 func (b Box) plane() plane.Box { return plane.Box{Min: b.Min, Max: b.Max} }
 
-func (b Box) diagonal() float64 { return math.Hypot(b.Max.X-b.Min.X, b.Max.Y-b.Min.Y) }
+// Diagonal returns the distance from Min to Max.
+func (b Box) Diagonal() float64 { return math.Hypot(b.Max.X-b.Min.X, b.Max.Y-b.Min.Y) }
 
 // ulp bounds the spacing of floating-point numbers in b.
 func (b Box) ulp() float64 {
@@ -55,7 +56,7 @@ func (b Box) ulp() float64 {
 }
 
 // resolution returns the distance under which two points of b count as one.
-func (b Box) resolution() float64 { return max(1e-9*b.diagonal(), 1024*b.ulp()) }
+func (b Box) resolution() float64 { return max(1e-9*b.Diagonal(), 1024*b.ulp()) }
 
 // number formats a coordinate with enough digits for millimetres in UTM.
 func number(v float64) string { return strconv.FormatFloat(v, 'g', 10, 64) }

@@ -75,7 +75,7 @@ func Hull(points []Point) (*Domain, error) {
 // spanningPoints returns three of the points that are far from collinear, and
 // whether there are such.
 func spanningPoints(points []Point, box Box) (spread [3]Point, ok bool) {
-	if len(points) < 3 || box.diagonal() < minExtent {
+	if len(points) < 3 || box.Diagonal() < minExtent {
 		return spread, false
 	}
 	farthest := func(measure func(Point) float64) (best Point, most float64) {

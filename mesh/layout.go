@@ -51,7 +51,7 @@ func newLayout(d *Domain, required []Point) *layout {
 	}
 	corners, near := len(w.points), box.plane().Grow(w.radius)
 	if len(required) > 0 {
-		w = w.widened(box, max(w.radius, repeatRadius*box.diagonal()))
+		w = w.widened(box, max(w.radius, repeatRadius*box.Diagonal()))
 	}
 	for _, p := range distinct(required, Box{near.Min, near.Max}) {
 		w.add(p)

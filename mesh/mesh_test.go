@@ -102,7 +102,7 @@ func TestLocateAndNearest(t *testing.T) {
 	for name, d := range awkwardDomains() {
 		for _, o := range []Options{{Nodes: 500}, {Unrefined: true}} {
 			m, slack := mustTriangulate(t, d, o), 4*d.Bounds().resolution()
-			wider := d.Bounds().plane().Grow(d.Bounds().diagonal() / 10)
+			wider := d.Bounds().plane().Grow(d.Bounds().Diagonal() / 10)
 			for _, p := range scatter(rng, 300, Box{wider.Min, wider.Max}) {
 				want := 0.0
 				if !contains(d, p) {

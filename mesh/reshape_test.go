@@ -69,7 +69,7 @@ func TestExtend(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		rng := drawRand(t)
 		d := mustClean(t, move(scribbles(rng, rapid.Bool().Draw(t, "coarse"), 0), drawFrame(t)))
-		verifyExtension(t, d, d.Bounds().diagonal()*math.Pow(10, 1-4*rng.Float64()), rng)
+		verifyExtension(t, d, d.Bounds().Diagonal()*math.Pow(10, 1-4*rng.Float64()), rng)
 	})
 	rng := rand.New(rand.NewPCG(1, 0))
 	for _, distance := range []float64{0.002, 0.05, 1} {

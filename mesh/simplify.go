@@ -65,12 +65,12 @@ func simplify(d *Domain, tolerance float64) (*Domain, error) {
 func (d *Domain) dropSpecks(size float64) {
 	largest := 0.0
 	for _, p := range d.Polygons {
-		largest = max(largest, Bounds(p.Outer).diagonal())
+		largest = max(largest, Bounds(p.Outer).Diagonal())
 	}
-	d.Polygons = slices.DeleteFunc(d.Polygons, func(p Polygon) bool { return Bounds(p.Outer).diagonal() < min(size, largest) })
+	d.Polygons = slices.DeleteFunc(d.Polygons, func(p Polygon) bool { return Bounds(p.Outer).Diagonal() < min(size, largest) })
 	for i := range d.Polygons {
 		p := &d.Polygons[i]
-		p.Holes = slices.DeleteFunc(p.Holes, func(hole []Point) bool { return Bounds(hole).diagonal() < size })
+		p.Holes = slices.DeleteFunc(p.Holes, func(hole []Point) bool { return Bounds(hole).Diagonal() < size })
 	}
 }
 

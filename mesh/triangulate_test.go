@@ -103,7 +103,7 @@ func TestRandomDomains(t *testing.T) {
 		o := Options{
 			Nodes:    rapid.SampledFrom([]int{1, 50, 400}).Draw(t, "nodes"),
 			MinAngle: rapid.SampledFrom([]float64{10, 25, 25, 29, 33}).Draw(t, "angle"),
-			MaxEdge:  float64(rng.IntN(2)) * d.Bounds().diagonal() / (2 + 20*rng.Float64()),
+			MaxEdge:  float64(rng.IntN(2)) * d.Bounds().Diagonal() / (2 + 20*rng.Float64()),
 			Points:   moveAll(rapid.SampledFrom([][]Point{nil, grid(9, 9, 1, 1), scatter(rng, 40, Box{Max: Point{8, 8}})}).Draw(t, "points"), frame),
 		}
 		m := mustTriangulate(t, d, o)

@@ -121,7 +121,7 @@ func verifyAngles(t failer, m *Mesh, degrees float64, d *Domain) {
 		least := min(plane.Angle(a, b, c), plane.Angle(b, c, a), plane.Angle(c, a, b)) / degree
 		if !(least >= degrees) && !slices.ContainsFunc(sharp, func(s corner) bool {
 			distance := min(plane.Dist(s.at, a), plane.Dist(s.at, b), plane.Dist(s.at, c))
-			return distance <= 1.5*s.reach || s.angle < 0.1 && distance <= d.Bounds().diagonal() && plane.Area2(a, b, c) < 0.01*distance*distance
+			return distance <= 1.5*s.reach || s.angle < 0.1 && distance <= d.Bounds().Diagonal() && plane.Area2(a, b, c) < 0.01*distance*distance
 		}) {
 			t.Fatalf("triangle %v %v %v has an angle of %.2f°, away from any sharp corner", a, b, c, least)
 		}

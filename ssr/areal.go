@@ -138,7 +138,7 @@ func (a *areas) place(rows *sample, o *Options) (*engine.Design, error) {
 		known := slices.Sorted(maps.Keys(o.Regions.ByID))
 		return nil, tableErrorf(t, ErrValue, "no region has the %s %s. The regions are called %q and so on", o.RegionID, listRows(unmatched, describe), known[:min(3, len(known))])
 	case len(outside) == t.Len():
-		return nil, tableErrorf(t, ErrOutside, "every region is outside the domain, the first being %s: %s", describe(0), gis.Mismatch(unionOf(o.Regions).Bounds(), a.layout.Bounds()))
+		return nil, tableErrorf(t, ErrOutside, "every region is outside the domain, the first being %s: %s", describe(0), layout.Mismatch(unionOf(o.Regions).Bounds(), a.layout.Bounds()))
 	case len(outside) > 0 && o.Outside == OutsideError:
 		return nil, tableErrorf(t, ErrOutside, "the region is wholly outside the domain for %s. Give --outside drop, or a larger boundary", listRows(outside, describe))
 	case len(outside) > 0:

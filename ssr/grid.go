@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/spatialspline/ssrfit/gis"
+	"github.com/spatialspline/ssrfit/internal/layout"
 )
 
 // Grid returns the grid of square cells that covers the domain. The step is in
@@ -19,7 +20,7 @@ func (m *Model) Raster(ctx context.Context, grid gis.Grid, o PredictOptions) (*g
 	}
 	raster := &gis.Raster{Grid: grid, CRS: m.layout.CRS}
 	cells, outside := grid.Cols*grid.Rows, 0
-	for x, y := range grid.Centres(1 << 16) {
+	for x, y := range layout.Centres(grid, 1<<16) {
 		p, err := m.Surface(ctx, x, y, o)
 		if err != nil {
 			return nil, err

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/internal/engine"
 	"github.com/spatialspline/ssrfit/internal/layout"
 	"github.com/spatialspline/ssrfit/mesh"
@@ -42,7 +41,7 @@ func (s *setting) place(rows *sample) (*engine.Design, error) {
 		list += "; and the rows that repeat those places"
 	}
 	count := fmt.Sprintf("%d of the %d observations", len(outside), t.Len())
-	mismatch := func() string { return gis.Mismatch(layout.Extent(x, y), s.layout.Bounds()) }
+	mismatch := func() string { return layout.Mismatch(layout.Extent(x, y), s.layout.Bounds()) }
 
 	switch policy := s.options.Outside; {
 	case len(outside) == t.Len():

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/internal/layout"
 	"github.com/spatialspline/ssrfit/pde"
 )
@@ -67,7 +66,7 @@ func Simulate(ctx context.Context, at *frame.Table, field pde.Matern, draws Simu
 	}
 	psi, outside := basisAt(l, spec.X, spec.Y, false)
 	if len(outside) == at.Len() {
-		return nil, tableErrorf(at, ErrOutside, "all %d points are outside the domain: %s", at.Len(), gis.Mismatch(layout.Extent(spec.X, spec.Y), l.Bounds()))
+		return nil, tableErrorf(at, ErrOutside, "all %d points are outside the domain: %s", at.Len(), layout.Mismatch(layout.Extent(spec.X, spec.Y), l.Bounds()))
 	}
 	warnOfLongEdges(l, field.Range, &remarks)
 	sampler, err := pde.NewMatern(ctx, l.Space, field)

@@ -6,12 +6,11 @@ import (
 	"fmt"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/report"
 	"github.com/spatialspline/ssrfit/ssr"
 )
 
 func (j *fitJob) runGroups(ctx context.Context, data *frame.Table) error {
-	var names report.FileNames
+	var names fileNames
 	var summaries []ssr.Summary
 	groups, failed := []string{}, 0
 	err := ssr.FitGroups(ctx, data, j.formula, j.by, j.Options, func(g ssr.Group) error {
@@ -29,7 +28,7 @@ func (j *fitJob) runGroups(ctx context.Context, data *frame.Table) error {
 			j.remark(nil, []string{label + ": " + warning})
 		}
 		title := fmt.Sprintf("%s, for %s = %s", summary.Formula, j.by, g.Name)
-		if err := j.writeFiles(ctx, g.Model, title, func(path string) string { return names.For(path, g.Name) }); err != nil {
+		if err := j.writeFiles(ctx, g.Model, title, func(path string) string { return names.of(path, g.Name) }); err != nil {
 			return err
 		}
 		groups, summaries = append(groups, g.Name), append(summaries, summary)

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/layout"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/report"
 	"github.com/spatialspline/ssrfit/ssr"
@@ -122,7 +122,7 @@ func (j *predictJob) pieces(visit func(*frame.Table) error) error {
 		return err
 	}
 	j.options.X, j.options.Y = j.model.Coordinates()
-	for x, y := range grid.Centres(1 << 14) {
+	for x, y := range layout.Centres(grid, 1<<14) {
 		piece, err := frame.New(frame.Numbers(j.options.X, x), frame.Numbers(j.options.Y, y))
 		if err == nil {
 			err = visit(piece)
@@ -195,7 +195,7 @@ func (j *predictJob) conclude(t tally) error {
 	case t.outside == t.located && j.step != 0:
 		return fmt.Errorf("no cell of the grid has its centre in the domain (%v); give a step smaller than %g", j.model.Domain().Bounds(), j.step)
 	case t.outside == t.located:
-		return fmt.Errorf("%s: all %d points are outside the domain: %s", j.points, t.located, gis.Mismatch(mesh.Bounds(t.corners), j.model.Domain().Bounds()))
+		return fmt.Errorf("%s: all %d points are outside the domain: %s", j.points, t.located, layout.Mismatch(mesh.Bounds(t.corners), j.model.Domain().Bounds()))
 	case t.located < t.rows:
 		j.notef("%d of the %d rows lack a coordinate, so their values are empty", t.rows-t.located, t.rows)
 	}

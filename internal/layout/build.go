@@ -112,7 +112,7 @@ func (l *Layout) project(spec *Spec, remarks *Remarks) error {
 		return nil
 	}
 	if data := Extent(spec.X, spec.Y); len(spec.X) > 0 && (disjoint(data, box) || degreesAmongMetres(data, box)) {
-		return fmt.Errorf("the data are %w: %s", ErrOutside, gis.Mismatch(data, box))
+		return fmt.Errorf("the data are %w: %s", ErrOutside, Mismatch(data, box))
 	}
 	return err
 }

@@ -1,18 +1,14 @@
 package layout
 
 import (
-	"math"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
 // speck is the share of a domain's diameter below which observations fall in
 // about one triangle of even a fine mesh.
 const speck = 1.0 / 200
-
-func diagonal(b mesh.Box) float64 { return math.Hypot(b.Max.X-b.Min.X, b.Max.Y-b.Min.Y) }
 
 func disjoint(a, b mesh.Box) bool {
 	return a.Max.X < b.Min.X || a.Min.X > b.Max.X || a.Max.Y < b.Min.Y || a.Min.Y > b.Max.Y
@@ -25,7 +21,7 @@ func couldBeDegrees(b mesh.Box) bool {
 // degreesAmongMetres reports whether the data look like degrees, and the domain
 // like a projection. If that has its origin in the domain, the data lie inside.
 func degreesAmongMetres(data, domain mesh.Box) bool {
-	return couldBeDegrees(data) && !couldBeDegrees(domain) && diagonal(data) < speck*diagonal(domain)
+	return couldBeDegrees(data) && !couldBeDegrees(domain) && data.Diagonal() < speck*domain.Diagonal()
 }
 
 func (l *Layout) warnOfDistortion(planar []mesh.Point, remarks *Remarks) {
@@ -39,20 +35,20 @@ func (l *Layout) warnOfDistortion(planar []mesh.Point, remarks *Remarks) {
 // system, and a stray position such as (0, 0) that stretches the hull.
 func (l *Layout) warnOfSpeck(spec *Spec, remarks *Remarks) {
 	bulk, ok := l.bulk(spec)
-	if !ok || diagonal(bulk) >= speck*l.Diameter() || disjoint(bulk, l.Region.Bounds()) {
+	if !ok || bulk.Diagonal() >= speck*l.Diameter() || disjoint(bulk, l.Region.Bounds()) {
 		return
 	}
 	data, hull := Extent(spec.X, spec.Y), spec.Domain == nil && spec.Mesh == nil
 	switch {
 	case l.Projection == nil && !hull && degreesAmongMetres(data, l.Bounds()):
-		remarks.Warnf("the observations fill only a speck of the domain: %s", gis.Mismatch(data, l.Bounds()))
+		remarks.Warnf("the observations fill only a speck of the domain: %s", Mismatch(data, l.Bounds()))
 	case spec.Mesh != nil || spec.DataNodes || spec.Nodes != 0 || spec.MaxEdge != 0:
 		// The user has seen to the mesh.
 	case hull:
 		remarks.Warnf("a few far observations stretch the hull to %v, so the mesh is too coarse for the rest; look for wrong coordinates, or give --boundary or --data-nodes", data)
 	default:
 		remarks.Warnf("most observations lie within %.3g%s of each other, in a domain %.3g%[2]s across, so the mesh is too coarse for them; check the units, or give a smaller boundary or --data-nodes",
-			diagonal(bulk), l.Units(), l.Diameter())
+			bulk.Diagonal(), l.Units(), l.Diameter())
 	}
 }
 
@@ -74,5 +70,5 @@ func (l *Layout) bulk(spec *Spec) (mesh.Box, bool) {
 	low := (len(xs) + fewest) / 20
 	high := len(xs) - 1 - low
 	box := mesh.Box{Min: mesh.Point{X: xs[low], Y: ys[low]}, Max: mesh.Point{X: xs[high], Y: ys[high]}}
-	return box, diagonal(box) > 0
+	return box, box.Diagonal() > 0
 }

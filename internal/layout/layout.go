@@ -94,7 +94,7 @@ func (l *Layout) Bounds() mesh.Box {
 }
 
 // Diameter returns the diagonal of the domain's extent on the plane.
-func (l *Layout) Diameter() float64 { return diagonal(l.Region.Bounds()) }
+func (l *Layout) Diameter() float64 { return l.Region.Bounds().Diagonal() }
 
 // Units returns the unit of length, with a leading space, if it is known.
 func (l *Layout) Units() string {

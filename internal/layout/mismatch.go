@@ -1,4 +1,4 @@
-package gis
+package layout
 
 import (
 	"fmt"
@@ -21,9 +21,9 @@ func likelyCause(data, boundary mesh.Box) string {
 		return covers(boundary, mesh.Bounds([]mesh.Point{change(data.Min), change(data.Max)}))
 	}
 	swap := func(p mesh.Point) mesh.Point { return mesh.Point{X: p.Y, Y: p.X} }
-	dataDegrees, boundaryDegrees := couldBeDegrees(data), couldBeDegrees(boundary)
+	dataDegrees, boundaryDegrees := degreesEitherWay(data), degreesEitherWay(boundary)
 
-	if covers(boundary, data) && diagonal(data) >= diagonal(boundary)/200 {
+	if covers(boundary, data) && data.Diagonal() >= speck*boundary.Diagonal() {
 		return "the extents overlap, so check that the boundary is the right one, and that both use the same units and order of axes"
 	}
 	if fits(swap) && !covers(boundary, data) {
@@ -33,10 +33,8 @@ func likelyCause(data, boundary mesh.Box) string {
 		if fillsTheOtherWay(data, boundary) {
 			return "the boundary seems to run the wrong way round the globe: an edge takes the shorter way, so one that spans more than 180° needs a vertex in between"
 		}
-		if fits(func(p mesh.Point) mesh.Point {
-			return mesh.Point{X: p.X + turnsTo(centre(data).X, centre(boundary).X), Y: p.Y}
-		}) &&
-			turnsTo(centre(data).X, centre(boundary).X) != 0 {
+		shift := turnsBetween(data, boundary)
+		if shift != 0 && fits(func(p mesh.Point) mesh.Point { return mesh.Point{X: p.X + shift, Y: p.Y} }) {
 			return "one counts longitude from 0 to 360 and the other from -180 to 180; use --crs lonlat"
 		}
 		if fits(func(p mesh.Point) mesh.Point { return mesh.Point{X: -p.X, Y: p.Y} }) != fits(func(p mesh.Point) mesh.Point { return mesh.Point{X: p.X, Y: -p.Y} }) {
@@ -48,7 +46,7 @@ func likelyCause(data, boundary mesh.Box) string {
 		names  string
 	}{{1000, "kilometres and metres"}, {1 / 0.3048, "metres and feet"}, {100, "metres and centimetres"}} {
 		for _, k := range [2]float64{unit.factor, 1 / unit.factor} {
-			if fits(func(p mesh.Point) mesh.Point { return mesh.Point{X: k * p.X, Y: k * p.Y} }) && (diagonal(data) == 0 || k*diagonal(data) > diagonal(boundary)/5) {
+			if fits(func(p mesh.Point) mesh.Point { return mesh.Point{X: k * p.X, Y: k * p.Y} }) && (data.Diagonal() == 0 || k*data.Diagonal() > boundary.Diagonal()/5) {
 				return fmt.Sprintf("they seem to be in different units, such as %s; multiplying the data's coordinates by %.6g would bring them together", unit.names, k)
 			}
 		}
@@ -69,16 +67,24 @@ func likelyCause(data, boundary mesh.Box) string {
 func fillsTheOtherWay(data, boundary mesh.Box) bool {
 	rest := boundary
 	rest.Min.X, rest.Max.X = boundary.Max.X, boundary.Min.X+360
-	shift := turnsTo(centre(rest).X, centre(data).X)
+	shift := turnsBetween(rest, data)
 	rest.Min.X, rest.Max.X = rest.Min.X+shift, rest.Max.X+shift
 	width := rest.Max.X - rest.Min.X
 	return width > 180 && data.Max.X-data.Min.X > width/2 && rest.Min.X <= data.Min.X && data.Max.X <= rest.Max.X && covers(rest, data)
 }
 
-// couldBeDegrees allows either order of axes.
-func couldBeDegrees(b mesh.Box) bool {
-	x, y := max(math.Abs(b.Min.X), math.Abs(b.Max.X)), max(math.Abs(b.Min.Y), math.Abs(b.Max.Y))
-	return inDegrees(mesh.Point{X: max(x, y), Y: min(x, y)})
+// degreesEitherWay reports whether a box could be in degrees, with its axes in
+// either order and its longitudes of either sign.
+func degreesEitherWay(b mesh.Box) bool {
+	const rounding = 1e-6
+	x, y := max(-b.Min.X, b.Max.X), max(-b.Min.Y, b.Max.Y)
+	return max(x, y) <= 360+rounding && min(x, y) <= 90+rounding
+}
+
+// turnsBetween returns the whole turns, in degrees, that bring the longitudes
+// of one box nearest to those of another.
+func turnsBetween(from, to mesh.Box) float64 {
+	return 360 * math.RoundToEven((to.Min.X+to.Max.X-from.Min.X-from.Max.X)/720)
 }
 
 // covers reports whether outer spans at least half of inner along each axis.

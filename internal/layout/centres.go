@@ -1,10 +1,14 @@
-package gis
+package layout
 
-import "iter"
+import (
+	"iter"
 
-// Centres yields the x and y of the cells' centres, row by row from the top, at
+	"github.com/spatialspline/ssrfit/gis"
+)
+
+// Centres yields the x and y of a grid's centres, row by row from the top, at
 // most size of them at a time. The slices are the caller's to keep.
-func (g Grid) Centres(size int) iter.Seq2[[]float64, []float64] {
+func Centres(g gis.Grid, size int) iter.Seq2[[]float64, []float64] {
 	size = max(size, 1)
 	return func(yield func(x, y []float64) bool) {
 		for first, cells := 0, g.Cols*g.Rows; first < cells; first += size {

@@ -1,4 +1,4 @@
-package report
+package main
 
 import (
 	"fmt"
@@ -7,15 +7,15 @@ import (
 	"strings"
 )
 
-// FileNames gives each group of a batch a file of its own. The zero value is
+// fileNames gives each group of a batch a file of its own. The zero value is
 // ready for use.
-type FileNames struct{ taken map[string]bool }
+type fileNames struct{ taken map[string]bool }
 
-// For returns path with the group's name before its ending, so that fit.html
+// of returns path with the group's name before its ending, so that fit.html
 // becomes fit-north.html. A name is cut down to ASCII letters, digits, '-', '_'
 // and '.'. If that changes it, or another differs from it only by case, it gets
 // a checksum of the whole name too.
-func (n *FileNames) For(path, group string) string {
+func (n *fileNames) of(path, group string) string {
 	const longest = 80
 	safe := strings.Map(func(r rune) rune {
 		if r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z' || r >= '0' && r <= '9' || r == '-' || r == '.' {
