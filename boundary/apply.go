@@ -38,20 +38,29 @@ type Terms struct {
 	Lengths []float64
 }
 
-// Apply returns the terms of the conditions on s, which lies in the plane of p.
-// The diffusion is the operator's A as a function on that plane; nil means the
-// identity.
+// Options describe the problem that conditions belong to. The zero value is the
+// Laplacian in planar coordinates.
+type Options struct {
+	// Projection leads from the coordinates of the conditions to the plane of the
+	// domain or the space. Nil means that they are the same.
+	Projection *gis.Projection
+	// Diffusion is the operator's A, as a function on that plane. Nil means the
+	// identity.
+	Diffusion func(mesh.Point) fem.Tensor
+}
+
+// Apply returns the terms of the conditions on s.
 //
 // It is an error ([ErrNoEdge]) if a condition matches no edge, but not if later
 // ones take all that it matches. A value that is not finite gives an error that
 // wraps a [*fem.CoefficientError], whose place is in the user's coordinates.
-func Apply(s *fem.Space, p *gis.Projection, diffusion func(mesh.Point) fem.Tensor, conditions []Condition) (*Terms, error) {
+func Apply(s *fem.Space, conditions []Condition, o Options) (*Terms, error) {
 	boundary, vertices := s.Mesh().Boundary(), s.Mesh().Vertices()
 	segments := make([]segment, len(boundary))
 	for k, e := range boundary {
 		segments[k] = segment{vertices[e.From], vertices[e.To]}
 	}
-	b := builder{outline: newOutline(segments, p), space: s, diffusion: diffusion, fixedBy: map[int32]int{}}
+	b := builder{outline: newOutline(segments, o.Projection), space: s, diffusion: o.Diffusion, fixedBy: map[int32]int{}}
 	if err := b.assign(conditions); err != nil {
 		return nil, err
 	}

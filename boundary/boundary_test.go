@@ -39,7 +39,7 @@ func parseAll(texts ...string) (conditions []Condition) {
 }
 
 func apply(m *mesh.Mesh, p *gis.Projection, conditions ...Condition) (*Terms, error) {
-	return Apply(fem.NewSpace(m, fem.Linear), p, nil, conditions)
+	return Apply(fem.NewSpace(m, fem.Linear), conditions, Options{Projection: p})
 }
 
 func checkLengths(t *testing.T, terms *Terms, err error, tolerance float64, want ...float64) {
@@ -64,7 +64,7 @@ func TestTermsVanishOnASolution(t *testing.T) {
 	)
 	for _, element := range []fem.Element{fem.Quadratic, fem.Bubble} {
 		s := fem.NewSpace(lattice.Square(4, 0.15), element)
-		terms, err := Apply(s, nil, a, conditions)
+		terms, err := Apply(s, conditions, Options{Diffusion: a})
 		checkLengths(t, terms, err, 1e-14, 1.5, 1, 1, 0.5, 0)
 		f, bf := make([]float64, s.Len()), make([]float64, s.Len())
 		for i, p := range s.Nodes() {

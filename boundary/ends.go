@@ -3,18 +3,17 @@ package boundary
 import (
 	"slices"
 
-	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
 // Ends returns the points between the vertices of d at which one condition gives
 // way to another. A mesh that has them as vertices (see mesh.Options) gives each
-// condition just its stretch. The domain must be clean, and in the plane of p.
+// condition just its stretch. The domain must be clean and planar.
 //
 // A point that is very near a vertex is left out, since the vertex serves. So
 // x < 0.001 selects the left side of a unit square, and adds no slivers to the
 // top and bottom. Faults in the conditions are left for [Apply] to report.
-func Ends(d *mesh.Domain, p *gis.Projection, conditions []Condition) []mesh.Point {
+func Ends(d *mesh.Domain, conditions []Condition, options Options) []mesh.Point {
 	if !slices.ContainsFunc(conditions, func(c Condition) bool { return len(c.places) > 0 }) {
 		return nil
 	}
@@ -22,7 +21,7 @@ func Ends(d *mesh.Domain, p *gis.Projection, conditions []Condition) []mesh.Poin
 	for _, polygon := range d.Polygons {
 		edges = appendRings(edges, polygon)
 	}
-	o := newOutline(edges, p)
+	o := newOutline(edges, options.Projection)
 	stretches, err := o.stretches(conditions)
 	if err != nil {
 		return nil

@@ -19,11 +19,12 @@ func Example() {
 		boundary.Robin(2, boundary.Constant(1)).Along([]mesh.Point{{X: 2, Y: 0}, {X: 2, Y: 0.75}}).Named("weir"),
 	}
 
-	m, err := mesh.Triangulate(context.Background(), field, mesh.Options{Points: boundary.Ends(field, nil, conditions)})
+	ends := boundary.Ends(field, conditions, boundary.Options{})
+	m, err := mesh.Triangulate(context.Background(), field, mesh.Options{Points: ends})
 	if err != nil {
 		log.Fatal(err)
 	}
-	terms, err := boundary.Apply(fem.NewSpace(m, fem.Linear), nil, nil, conditions)
+	terms, err := boundary.Apply(fem.NewSpace(m, fem.Linear), conditions, boundary.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}

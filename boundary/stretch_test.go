@@ -119,7 +119,7 @@ func TestEnds(t *testing.T) {
 			path(0.5, 0, 0.5001, 0)},
 		"polygon on the edge": {square, []Condition{c[0].Within(mesh.Polygon{Outer: path(0.2, 0, 0.7, 0, 0.4, 0.3)})}, path(0.2, 0, 0.7, 0)},
 	} {
-		got := Ends(test.domain, nil, test.conditions)
+		got := Ends(test.domain, test.conditions, Options{})
 		slices.SortFunc(got, func(p, q mesh.Point) int { return cmp.Compare(p.X+1e-6*p.Y, q.X+1e-6*q.Y) })
 		if !slices.EqualFunc(got, test.want, func(p, q mesh.Point) bool { return distance(p, q) < 1e-12 }) {
 			t.Errorf("%s: ends = %v, want %v", name, got, test.want)
@@ -131,7 +131,7 @@ func TestEndsBecomeVertices(t *testing.T) {
 	// A 30-40-50 triangle at UTM coordinates, whose hypotenuse rounds its points.
 	utm := domainOf(path(500000, 5e6, 500040, 5e6, 500000, 5e6+30))
 	conditions := append(parseAll("dirichlet=0 where x > 500028"), Neumann(nil).Along(path(500000, 5e6+30, 500004, 5e6+27)))
-	m := must(mesh.Triangulate(t.Context(), utm, mesh.Options{Nodes: 60, Points: Ends(utm, nil, conditions)}))
+	m := must(mesh.Triangulate(t.Context(), utm, mesh.Options{Nodes: 60, Points: Ends(utm, conditions, Options{})}))
 	terms, err := apply(m, nil, conditions...)
 	checkLengths(t, terms, err, 1e-8, 27, 5, 88)
 
@@ -142,7 +142,7 @@ func TestEndsBecomeVertices(t *testing.T) {
 		t.Fatal(err)
 	}
 	conditions = append(parseAll("dirichlet=0 where x < 0 & x > -179.37 & y < 0.0001"), Neumann(nil).Along(path(179, 0.3, 179, 1.1)))
-	m = must(mesh.Triangulate(t.Context(), planar, mesh.Options{Nodes: 300, Points: Ends(planar, p, conditions)}))
+	m = must(mesh.Triangulate(t.Context(), planar, mesh.Options{Nodes: 300, Points: Ends(planar, conditions, Options{Projection: p})}))
 	terms, err = apply(m, p, conditions...)
 	checkLengths(t, terms, err, 1e-3, 0.37*111.32, 0.8*110.57)
 }
@@ -153,7 +153,7 @@ func BenchmarkLongCoast(b *testing.B) {
 	m, d := fan(ring[:n]), domainOf(ring[:n])
 	conditions := append(parseAll("neumann=1 where x < 0"), Dirichlet(nil).Within(mesh.Polygon{Outer: ring[n/2:]}), Dirichlet(nil).Along(ring[:n/3]))
 	for b.Loop() {
-		Ends(d, nil, conditions)
+		Ends(d, conditions, Options{})
 		must(apply(m, nil, conditions...))
 	}
 }

@@ -55,7 +55,7 @@ func Solve(ctx context.Context, s *fem.Space, p Problem) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	terms, err := boundary.Apply(s, nil, p.Operator.Diffusion, p.Conditions)
+	terms, err := boundary.Apply(s, p.Conditions, boundary.Options{Diffusion: p.Operator.Diffusion})
 	if err != nil {
 		return nil, err
 	}

@@ -156,7 +156,7 @@ func TestFailureLeavesNoFile(t *testing.T) {
 	for _, err := range []error{
 		report.WriteHTML(cancelled, filepath.Join(dir, "a.html"), m, report.Options{}),
 		report.WriteMap(cancelled, filepath.Join(dir, "a.png"), m, nil, report.Options{}),
-		report.WriteMesh(cancelled, filepath.Join(dir, "a.svg"), m.Mesh()),
+		report.WriteMesh(cancelled, filepath.Join(dir, "a.svg"), m.Mesh(), report.Options{}),
 	} {
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("after cancelling: %v", err)
@@ -166,7 +166,7 @@ func TestFailureLeavesNoFile(t *testing.T) {
 		".png or .svg": report.WriteMap(t.Context(), filepath.Join(dir, "a.jpg"), m, nil, report.Options{}),
 		"no model":     report.WriteHTML(t.Context(), filepath.Join(dir, "a.html"), nil, report.Options{}),
 		"--bands":      report.WriteHTML(t.Context(), filepath.Join(dir, "a.html"), m, report.Options{Bands: 9}),
-		"no triangles": report.WriteMesh(t.Context(), filepath.Join(dir, "a.png"), nil),
+		"no triangles": report.WriteMesh(t.Context(), filepath.Join(dir, "a.png"), nil, report.Options{}),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

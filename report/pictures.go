@@ -52,7 +52,7 @@ func WriteMap(ctx context.Context, path string, m *ssr.Model, r *gis.Raster, o O
 // mesh whose CRS is in degrees is projected. One too fine to show each triangle
 // is drawn as a tone, with a magnified detail. The file is written whole or not
 // at all.
-func WriteMesh(ctx context.Context, path string, m *mesh.Mesh) error {
+func WriteMesh(ctx context.Context, path string, m *mesh.Mesh, o Options) error {
 	if err := checkPicture(path); err != nil {
 		return err
 	}
@@ -71,10 +71,11 @@ func WriteMesh(ctx context.Context, path string, m *mesh.Mesh) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	title := fmt.Sprintf("%s vertices, %s", figure.Count(len(m.Vertices())), plural(len(m.Triangles()), "triangle"))
+	size := fmt.Sprintf("%s vertices, %s", figure.Count(len(m.Vertices())), plural(len(m.Triangles()), "triangle"))
+	title := cmp.Or(o.Title, size)
 	view := figure.NewView(ground, 640, 560, true)
 	if view.Resolves(m) {
-		return writePicture(ctx, path, view.Mesh(figure.MeshMap{Title: "Mesh", Mesh: m}).Captioned(title, ""), "Mesh of "+title)
+		return writePicture(ctx, path, view.Mesh(figure.MeshMap{Title: "Mesh", Mesh: m}).Captioned(title, ""), "Mesh of "+size)
 	}
 
 	closer := ground
@@ -85,7 +86,7 @@ func WriteMesh(ctx context.Context, path string, m *mesh.Mesh) error {
 	if ground.Wide() {
 		join = figure.Above
 	}
-	return writePicture(ctx, path, join(whole, detail.Detail("Detail", m)).Captioned(title, whole.Remark), "Mesh of "+title)
+	return writePicture(ctx, path, join(whole, detail.Detail("Detail", m)).Captioned(title, whole.Remark), "Mesh of "+size)
 }
 
 // detailOf returns a square of the mesh, at its boundary, with few enough
@@ -109,7 +110,7 @@ func ending(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
 func checkPicture(path string) error {
 	if e := ending(path); e != ".png" && e != ".svg" {
-		return fmt.Errorf("cannot write %s: a picture's name must end in .png or .svg", path)
+		return fmt.Errorf("cannot write %s: %w: a picture's name must end in .png or .svg", path, gis.ErrEnding)
 	}
 	return nil
 }

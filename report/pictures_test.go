@@ -131,7 +131,7 @@ func TestMeshPictures(t *testing.T) {
 	degrees := inDegrees(172, -45, 188, -35).fit(t).Mesh()
 	for want, m := range map[string]*mesh.Mesh{"176°W": degrees, "Detail": meshOf(t, 30_000)} {
 		path := picturePath(t, want+".svg")
-		check(t, report.WriteMesh(t.Context(), path, m))
+		check(t, report.WriteMesh(t.Context(), path, m, report.Options{}))
 		svg := readText(t, path)
 		if texts := textsOf(t, svg); !slices.Contains(texts, want) || len(svg) > 2e6 {
 			t.Errorf("the picture has %d bytes, and shows %q; want %q", len(svg), texts, want)
@@ -145,7 +145,7 @@ func TestMeshPictures(t *testing.T) {
 			}
 		}
 		path = picturePath(t, want+".png")
-		check(t, report.WriteMesh(t.Context(), path, m))
+		check(t, report.WriteMesh(t.Context(), path, m, report.Options{}))
 		_, err := png.Decode(strings.NewReader(readText(t, path)))
 		check(t, err)
 	}
@@ -157,7 +157,7 @@ func BenchmarkWriteMesh(b *testing.B) {
 		b.Run(format, func(b *testing.B) {
 			path := picturePath(b, "mesh."+format)
 			for b.Loop() {
-				check(b, report.WriteMesh(b.Context(), path, m))
+				check(b, report.WriteMesh(b.Context(), path, m, report.Options{}))
 			}
 			b.ReportMetric(float64(len(readText(b, path)))/1e6, "MB")
 		})

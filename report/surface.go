@@ -14,9 +14,9 @@ import (
 	"github.com/spatialspline/ssrfit/ssr"
 )
 
-// Options describe a report or a map. The zero value is a sensible default.
+// Options describe a report or a picture. The zero value is a sensible default.
 type Options struct {
-	Title string          // Empty means the formula.
+	Title string          // Empty means the formula, or a mesh's size.
 	Bands inference.Bands // The kind of standard error to map.
 }
 

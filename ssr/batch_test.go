@@ -70,7 +70,7 @@ func TestCrossValidationEqualsFitsByHand(t *testing.T) {
 	c := survey(rng, scatter(rng, islands(), n), 0.3).with("fold", func(i int) float64 { return float64(i % 4) })
 	data := c.table(labels("soil", n, func(i int) string { return []string{"rare", soilOf(i)}[min(i, 1)] }))
 	o := ssr.Options{Mesh: must(mesh.Triangulate(t.Context(), islands(), mesh.Options{Nodes: 300})), Level: 0.8, Weights: "d"}
-	got := must(ssr.CrossValidate(t.Context(), data, "z ~ w1 + soil", ssr.Folds{Column: "fold"}, o))
+	got := must(ssr.CrossValidate(t.Context(), data, "z ~ w1 + soil", ssr.FoldOptions{Column: "fold"}, o))
 
 	var weight, square, absolute, covered float64
 	for fold := range 4 {
@@ -95,8 +95,8 @@ func TestBlocksAreHarderThanRandomFolds(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 5))
 	square := domainOf(rectangle(0, 0, 1, 1))
 	data, o := survey(rng, scatter(rng, square, 301), 0.1).table(), ssr.Options{Domain: square, Nodes: 300}
-	random := must(ssr.CrossValidate(t.Context(), data, "z ~ w1 + w2", ssr.Folds{N: 3}, o))
-	blocks := must(ssr.CrossValidate(t.Context(), data, "z ~ w1 + w2", ssr.Folds{N: 3, Blocks: true}, o))
+	random := must(ssr.CrossValidate(t.Context(), data, "z ~ w1 + w2", ssr.FoldOptions{N: 3}, o))
+	blocks := must(ssr.CrossValidate(t.Context(), data, "z ~ w1 + w2", ssr.FoldOptions{N: 3, Blocks: true}, o))
 	if !(random.RMSE < 0.125 && blocks.RMSE > 2*random.RMSE) {
 		t.Errorf("RMSE is %.3f in random folds and %.3f in blocks, with σ = 0.1", random.RMSE, blocks.RMSE)
 	}

@@ -15,7 +15,7 @@ import (
 
 // CrossValidate fits the model without each fold in turn, choosing λ afresh
 // each time, and predicts that fold. The folds share one mesh, and run in parallel.
-func CrossValidate(ctx context.Context, data *frame.Table, formula string, folds Folds, o Options) (*Validation, error) {
+func CrossValidate(ctx context.Context, data *frame.Table, formula string, folds FoldOptions, o Options) (*Validation, error) {
 	s, err := newSetting(data, formula, o)
 	if err = errors.Join(err, folds.Check()); err != nil {
 		return nil, err

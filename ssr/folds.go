@@ -11,9 +11,9 @@ import (
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
-// Folds says how cross-validation divides the rows. The zero value deals them
-// at random into ten folds.
-type Folds struct {
+// FoldOptions say how cross-validation divides the rows. The zero value deals
+// them at random into ten folds.
+type FoldOptions struct {
 	N    int // Zero means 10.
 	Seed uint64
 	// Blocks makes each fold a compact block of the map, with equal numbers of
@@ -24,7 +24,7 @@ type Folds struct {
 }
 
 // Check returns the ErrOptions that a cross-validation would.
-func (f Folds) Check() error {
+func (f FoldOptions) Check() error {
 	switch {
 	case f.N < 0 || f.N == 1:
 		return errorf(ErrOptions, "--folds must be at least 2, not %d", f.N)
@@ -35,7 +35,7 @@ func (f Folds) Check() error {
 }
 
 // split divides a table whose rows lie at the given points of the plane.
-func (f Folds) split(t *frame.Table, places []mesh.Point) ([]part, error) {
+func (f FoldOptions) split(t *frame.Table, places []mesh.Point) ([]part, error) {
 	if f.Column != "" {
 		parts, err := splitBy(t, f.Column)
 		if err == nil && len(parts) < 2 {

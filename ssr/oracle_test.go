@@ -45,7 +45,7 @@ func newOracle(o ssr.Options, p int) *oracle {
 	if o.Forcing != nil {
 		u = must(r.space.Load(o.Forcing))
 	}
-	terms := must(boundary.Apply(r.space, nil, o.Operator.Diffusion, o.Conditions))
+	terms := must(boundary.Apply(r.space, o.Conditions, boundary.Options{Diffusion: o.Operator.Diffusion}))
 	if terms.Matrix != nil {
 		b.Add(b, terms.Matrix)
 	}

@@ -45,7 +45,7 @@ func (s *setting) assemblePenalty() (engine.Penalty, error) {
 		return penalty, err
 	}
 
-	terms, err := boundary.Apply(space, p, operator.Diffusion, o.Conditions)
+	terms, err := boundary.Apply(space, o.Conditions, boundary.Options{Projection: p, Diffusion: operator.Diffusion})
 	if err != nil {
 		return penalty, err
 	}

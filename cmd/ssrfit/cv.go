@@ -8,7 +8,7 @@ import (
 
 func cvCommand(c *console) *cobra.Command {
 	var flags modelFlags
-	var folds ssr.Folds
+	var folds ssr.FoldOptions
 	var asJSON bool
 	command := &cobra.Command{
 		Use:   "cv DATA --formula F [--boundary FILE]",

@@ -56,7 +56,7 @@ the data. With --mesh, the command checks that mesh and converts it.`,
 			c.remark(t.Notes, t.Warnings)
 			c.stage("writing")
 			if isPicture(out) {
-				err = report.WriteMesh(command.Context(), out, t.Mesh)
+				err = report.WriteMesh(command.Context(), out, t.Mesh, report.Options{})
 			} else if out != "" {
 				err = gis.WriteMesh(out, t.Mesh)
 			}

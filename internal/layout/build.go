@@ -214,7 +214,7 @@ func (l *Layout) triangulate(ctx context.Context, spec *Spec, remarks *Remarks) 
 		options.Points = l.planarPoints(spec)
 	}
 	if !options.Unrefined {
-		options.Points = append(options.Points, boundary.Ends(domain, l.Projection, spec.Conditions)...)
+		options.Points = append(options.Points, boundary.Ends(domain, spec.Conditions, boundary.Options{Projection: l.Projection})...)
 	}
 	m, err := mesh.Triangulate(ctx, domain, options)
 	if err == nil && spec.Nodes > 0 && len(m.Vertices()) > spec.Nodes+spec.Nodes/5 {
