@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spatialspline/ssrfit/internal/crs"
+	"github.com/spatialspline/ssrfit/internal/plane"
 	"github.com/spatialspline/ssrfit/internal/vector"
 	"github.com/spatialspline/ssrfit/mesh"
 )
@@ -102,7 +103,7 @@ func writePolygon(w vector.Writer, p mesh.Polygon) {
 		if len(ring) > 0 && ring[0] != ring[len(ring)-1] {
 			ring = append(ring, ring[0])
 		}
-		if area := vector.SignedArea(ring); i == 0 && area < 0 || i > 0 && area > 0 {
+		if area := plane.RingArea(ring); i == 0 && area < 0 || i > 0 && area > 0 {
 			slices.Reverse(ring)
 		}
 		lines[i] = ring

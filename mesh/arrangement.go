@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
+
+	"github.com/spatialspline/ssrfit/internal/plane"
 )
 
 // An arrangement is a set of rings that are cut and snapped until their edges
@@ -52,7 +54,7 @@ func arrange(ctx context.Context, polygons []Polygon, box Box, n int) (*arrangem
 			for k, q := range ring {
 				r.vertices[k] = a.add(q)
 			}
-			if ringArea(ring) < 0 {
+			if plane.RingArea(ring) < 0 {
 				r.sense = -1
 			}
 			a.rings = append(a.rings, r)

@@ -123,15 +123,6 @@ func inRing(ring []Point, q Point) (inside, on bool) {
 	return inside, false
 }
 
-// ringArea returns the area of a ring, negative if it runs clockwise.
-func ringArea(ring []Point) float64 {
-	sum := 0.0
-	for i := 2; i < len(ring); i++ {
-		sum += plane.Area2(ring[0], ring[i-1], ring[i])
-	}
-	return sum / 2
-}
-
 // CRSKind says what sort of coordinates a reference system has.
 type CRSKind int
 
@@ -173,9 +164,9 @@ func (d *Domain) Bounds() Box {
 func (d *Domain) Area() float64 {
 	area := 0.0
 	for _, p := range d.Polygons {
-		area += math.Abs(ringArea(p.Outer))
+		area += math.Abs(plane.RingArea(p.Outer))
 		for _, hole := range p.Holes {
-			area -= math.Abs(ringArea(hole))
+			area -= math.Abs(plane.RingArea(hole))
 		}
 	}
 	return area

@@ -1,6 +1,10 @@
 package mesh
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/spatialspline/ssrfit/internal/plane"
+)
 
 // Edge is a side of a triangle that no other triangle shares. The mesh lies on
 // its left.
@@ -123,7 +127,7 @@ func (m *Mesh) Outline() *Domain {
 	outer := map[int32]int{}
 	for i, l := range loops {
 		rings[i] = pick(m.vertices, l.vertices)
-		areas[i] = ringArea(rings[i])
+		areas[i] = plane.RingArea(rings[i])
 		piece := pieces.find(l.triangle)
 		if j, seen := outer[piece]; !seen || areas[i] > areas[j] {
 			outer[piece] = i

@@ -80,7 +80,7 @@ func scribbles(rng *rand.Rand, coarse bool, noise float64) *Domain {
 			if rng.IntN(2) == 0 {
 				r = rectangle(r[0].X, r[0].Y, r[1].X, r[1].Y)
 			}
-			if math.Abs(ringArea(r)) > 0.4 {
+			if math.Abs(plane.RingArea(r)) > 0.4 {
 				return moveAll(r, func(p Point) Point { return Point{p.X + noise*rng.NormFloat64(), p.Y + noise*rng.NormFloat64()} })
 			}
 		}

@@ -47,7 +47,7 @@ func mustClean(t failer, d *Domain) *Domain {
 	}
 	for _, p := range clean.Polygons {
 		for i, ring := range p.rings() {
-			if area := ringArea(ring); !(area > 0 == (i == 0)) || ring[0] == ring[len(ring)-1] {
+			if area := plane.RingArea(ring); !(area > 0 == (i == 0)) || ring[0] == ring[len(ring)-1] {
 				t.Fatalf("ring %d has area %g, or is closed", i, area)
 			}
 		}

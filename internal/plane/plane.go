@@ -34,6 +34,18 @@ func Lerp(a, b Point, t float64) Point {
 // It subtracts first: products of UTM coordinates would swamp small areas.
 func Area2(a, b, c Point) float64 { return Cross(Sub(b, a), Sub(c, a)) }
 
+// RingArea returns the area of a ring, negative if it runs clockwise. The
+// conversions forbid fused products, so a ring that doubles back has no area on
+// any processor.
+func RingArea[P ~Point](ring []P) float64 {
+	sum := 0.0
+	for i := 2; i < len(ring); i++ {
+		a, b := Sub(Point(ring[i-1]), Point(ring[0])), Sub(Point(ring[i]), Point(ring[0]))
+		sum += float64(a.X*b.Y) - float64(a.Y*b.X)
+	}
+	return sum / 2
+}
+
 // Angle returns the angle at b on the left of the path abc, from 0 to 2π.
 func Angle(a, b, c Point) float64 {
 	u, v := Sub(c, b), Sub(a, b)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/peterstace/simplefeatures/rtree"
 
+	"github.com/spatialspline/ssrfit/internal/plane"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
@@ -21,17 +22,8 @@ type ring struct {
 
 func newRing(points []mesh.Point, fixed bool) *ring {
 	b := mesh.Bounds(points)
-	return &ring{points: points, fixed: fixed, area: SignedArea(points),
+	return &ring{points: points, fixed: fixed, area: plane.RingArea(points),
 		box: rtree.Box{MinX: b.Min.X, MinY: b.Min.Y, MaxX: b.Max.X, MaxY: b.Max.Y}}
-}
-
-// SignedArea returns the area of a ring, positive if it runs anticlockwise.
-func SignedArea(ring []mesh.Point) float64 {
-	sum := 0.0
-	for i := 2; i < len(ring); i++ {
-		sum += cross(ring[0], ring[i-1], ring[i])
-	}
-	return sum / 2
 }
 
 func cross(o, a, b mesh.Point) float64 {
