@@ -57,7 +57,7 @@ func findCoordinates(t *frame.Table, x, y string) (string, string, error) {
 			first = err
 		}
 	}
-	return "", "", errorf(frame.ErrNoColumn, "the coordinates are not called x/y, lon/lat, longitude/latitude or easting/northing, so name them with --coords X,Y: %v", first)
+	return "", "", errorf(frame.ErrNoColumn, "%v. The coordinates are not called x/y, lon/lat, longitude/latitude or easting/northing, so name them with --coords X,Y", first)
 }
 
 // coordinates returns the values of the coordinates' columns.

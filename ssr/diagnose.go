@@ -5,14 +5,18 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/engine"
 	"github.com/spatialspline/ssrfit/internal/estimate"
 )
 
 // diagnose adds the warnings that a fit deserves to the sample's remarks.
-func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, y []float64, r *estimate.Result) {
+func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, data *estimate.Data, r *estimate.Result) {
 	whole := s.layout.Space.Mesh()
 	if slices.Contains(m.unknown, true) {
 		rows.LeftOut(s.layout, whole.Subset(func(t int) bool { return !m.known(t) }), whole.Area())
+	}
+	if len(s.options.Conditions) > 0 || s.options.Operator.Reaction != nil {
+		s.warnOfUnobservedParts(m, rows, data.Design)
 	}
 	collapsed := r.KnownScale && r.Deviance < 0.1*r.NullDeviance && r.Deviance < 0.1*float64(summary.N) && s.options.Family == Binomial
 	if r.Degenerate || collapsed {
@@ -41,7 +45,7 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, y []float64
 		rows.Warnf("the data show no sign of a field, so its range and sd, and the intercept's standard error, are not determined")
 	case selection != nil && selection.End == inference.Smoothest:
 		rows.Warnf("%s is least at the upper end of the search for λ, where the surface is at its smoothest: the data show no spatial pattern beyond that, and any bands allow for none", selection.Name)
-	case selection != nil && selection.End == inference.Roughest && s.spec.Family.KnownScale && slices.ContainsFunc(y, atLimit):
+	case selection != nil && selection.End == inference.Roughest && s.spec.Family.KnownScale && slices.ContainsFunc(data.Y, atLimit):
 		rows.Warnf("separation: %s is least at the lower end of the search for λ, where the surface follows every outcome, so the estimates and intervals mean little; give --lambda a number", selection.Name)
 	case selection != nil && selection.End == inference.Roughest:
 		rows.Warnf("%s is least at the lower end of the search for λ, with %.1f degrees of freedom for %d rows on %d nodes: the data look free of noise or the mesh is too coarse, and σ and the intervals may be wrong",
@@ -65,4 +69,33 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, y []float64
 			rows.Warnf("the residuals vary %.1f times as much as --family %v allows, so the intervals are too narrow; add --overdispersed", r.Pearson, s.options.Family)
 		}
 	}
+}
+
+// warnOfUnobservedParts warns of the separate parts that have an estimate
+// although no observation lies in them, as other lakes in a boundary file do
+// under a Dirichlet condition. They would enter a map or a volume unnoticed.
+func (s *setting) warnOfUnobservedParts(m *Model, rows *sample, design *engine.Design) {
+	space := s.layout.Space
+	partOf, count := space.Mesh().Parts()
+	if count == 1 {
+		return
+	}
+	touched := make([]bool, space.Len())
+	for i := range design.Len() {
+		nodes, _ := design.Row(i)
+		for _, node := range nodes {
+			touched[node] = true
+		}
+	}
+	observed := make([]bool, count)
+	for t, part := range partOf {
+		observed[part] = observed[part] || slices.ContainsFunc(space.TriangleNodes(t), func(node int32) bool { return touched[node] })
+	}
+	empty := space.Mesh().Subset(func(t int) bool { return !observed[partOf[t]] && m.known(t) })
+	if len(empty.Triangles()) == 0 {
+		return
+	}
+	at := s.layout.Projection.Inverse(empty.Vertices()[0])
+	rows.Warnf("separate parts with %.2g%% of the domain's area, one at (%.7g, %.7g), hold no observation: the surface there follows from the conditions and the penalty alone, and counts in any integral; remove them from the boundary if they are not wanted",
+		100*empty.Area()/space.Mesh().Area(), at.X, at.Y)
 }

@@ -133,6 +133,17 @@ func TestPartWithoutDataIsLeftOut(t *testing.T) {
 	}
 }
 
+func TestPartWithoutDataUnderAConditionIsNamed(t *testing.T) {
+	o := ssr.Options{Domain: islands(), Nodes: 300, Conditions: []boundary.Condition{boundary.Dirichlet(nil)}}
+	for sampled, warned := range map[int]bool{1: true, len(islands().Polygons): false} {
+		rng := rand.New(rand.NewPCG(3, 1))
+		c := survey(rng, scatter(rng, domainOf(islands().Polygons[:sampled]...), 200), 0.3)
+		if got := fit(t, c.table(), "z ~ w1", o).Summary().Warnings; mentions(got, "hold no observation") != warned {
+			t.Errorf("with data on %d parts, the warnings are %q", sampled, got)
+		}
+	}
+}
+
 func TestCancellation(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 1))
 	data := survey(rng, scatter(rng, islands(), 80), 0.3).table()

@@ -131,7 +131,7 @@ func (s *setting) summarise(m *Model, rows *sample, data *estimate.Data, r *esti
 	}
 	m.inferCoefficients(&out)
 
-	s.diagnose(m, rows, &out, data.Y, r)
+	s.diagnose(m, rows, &out, data, r)
 	out.Notes, out.Warnings = slices.Concat(s.Notes, rows.Notes), slices.Concat(s.Warnings, rows.Warnings)
 	if why := out.whyNoErrors(); why != "" {
 		out.Warnings = append(out.Warnings, "standard errors are left empty, because "+why)
