@@ -81,6 +81,8 @@ func (j *predictJob) writer() (func(context.Context) error, error) {
 		return j.writeRaster, nil
 	case format == ".vtu" && !points:
 		return j.writeSurface, nil
+	case raster:
+		return nil, usagef("a %s file shows a grid, so it needs --grid STEP", format)
 	case !grid && !points:
 		return nil, usagef("predict needs a table of points, or --grid STEP")
 	case format == ".geojson" || format == ".vtu":

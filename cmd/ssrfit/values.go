@@ -87,8 +87,19 @@ func complete(command *cobra.Command, name string, words ...string) {
 	cobra.CheckErr(command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
 }
 
+// require marks flags as required. A missing one is explained in the words of
+// its help, where cobra would give only its name.
 func require(command *cobra.Command, names ...string) {
 	for _, name := range names {
 		cobra.CheckErr(command.MarkFlagRequired(name))
+	}
+	command.PreRunE = func(command *cobra.Command, _ []string) error {
+		for _, name := range names {
+			if flag := command.Flag(name); !flag.Changed {
+				help := strings.TrimSuffix(strings.ReplaceAll(flag.Usage, "`", ""), " (required)")
+				return usagef("%s needs --%s: %s", command.Name(), name, help)
+			}
+		}
+		return nil
 	}
 }
