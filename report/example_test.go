@@ -4,10 +4,13 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
+	"os"
 	"regexp"
 	"strings"
 
 	"github.com/spatialspline/ssrfit/datasets"
+	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/report"
 	"github.com/spatialspline/ssrfit/ssr"
 )
@@ -33,4 +36,23 @@ func Example() {
 	// Mesh and boundary
 	// Smoothing
 	// Residuals
+}
+
+// The second table is typically that of [ssr.Predictions.Table].
+func ExampleCSVWriter() {
+	given, err := frame.New(frame.Text("site", []string{"weir", "bay, north"}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	computed, err := frame.New(frame.Numbers("fit", []float64{1.25, math.NaN()}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := report.NewCSVWriter(os.Stdout).Write(given, computed); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// site,fit
+	// weir,1.25
+	// "bay, north",
 }

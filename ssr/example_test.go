@@ -66,3 +66,37 @@ func ExampleModel_Integrate() {
 	fmt.Printf("mean = %.2f ± %.2f\n", integral.Mean.Estimate, integral.Mean.SE) // The truth is 0.25.
 	// Output: mean = 0.27 ± 0.01
 }
+
+// The true coefficients are −0.5 and 0.2.
+func ExampleModel_Test() {
+	problem := datasets.Horseshoe(200, 1)
+	model, err := ssr.Fit(context.Background(), problem.Data, "z ~ w1 + w2", ssr.Options{Domain: problem.Domain})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, text := range []string{"w1 = -0.5, w2 = 0.2", "w1 + w2 = 0"} {
+		hypothesis, err := model.ParseHypothesis(text)
+		if err != nil {
+			log.Fatal(err)
+		}
+		test, err := model.Test(hypothesis)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%s: rejected at 1%%: %v\n", test.Name, test.P < 0.01)
+	}
+	// Output:
+	// w1 = -0.5, w2 = 0.2: rejected at 1%: false
+	// w1 + w2 = 0: rejected at 1%: true
+}
+
+// The noise has a standard deviation of 0.5, which no prediction can beat.
+func ExampleCrossValidate() {
+	problem := datasets.Horseshoe(2000, 1)
+	v, err := ssr.CrossValidate(context.Background(), problem.Data, "z ~ w1 + w2", ssr.FoldOptions{N: 5}, ssr.Options{Domain: problem.Domain})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("RMSE = %.1f in %d folds\n", v.RMSE, len(v.Folds))
+	// Output: RMSE = 0.5 in 5 folds
+}
