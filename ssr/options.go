@@ -15,9 +15,13 @@ import (
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
-// Options describe a model. Every zero value is a sensible default, and each
-// field does what the command line's flag of that name does. Set fields by
-// name: later releases add to them.
+// Options describe a model. Every zero value is a sensible default, and fields
+// are set by name, since later releases add to them.
+//
+// Errors name a field by its flag in the ssrfit command. That is the field's own
+// name, except that --coords is X and Y, --boundary is Domain, --bc is
+// Conditions, --lambda is Lambda or Criterion, and --diffusion, --advection and
+// --reaction are in Operator.
 type Options struct {
 	// X and Y name the coordinates' columns. The default is the first pair found
 	// of x/y, lon/lat, longitude/latitude and easting/northing, in any case.
