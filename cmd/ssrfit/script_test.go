@@ -1,9 +1,12 @@
 package main
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -64,7 +67,7 @@ func TestDocumentedCommands(t *testing.T) {
 						count++
 					}
 				}
-				if block[2] != "" && output != block[2] {
+				if block[2] != "" && !alike(output, block[2]) {
 					t.Errorf("%sprints\n%sand the page shows\n%s", block[1], output, block[2])
 				}
 			}
@@ -73,4 +76,14 @@ func TestDocumentedCommands(t *testing.T) {
 			}
 		})
 	}
+}
+
+// alike reports whether two texts have the same words, and numbers within 3%.
+// A processor that rounds otherwise may make a slightly different mesh.
+func alike(a, b string) bool {
+	return slices.EqualFunc(strings.Fields(a), strings.Fields(b), func(a, b string) bool {
+		x, errA := strconv.ParseFloat(a, 64)
+		y, errB := strconv.ParseFloat(b, 64)
+		return a == b || errA == nil && errB == nil && math.Abs(x-y) <= 0.03*math.Abs(y)
+	})
 }
