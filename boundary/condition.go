@@ -41,9 +41,6 @@ func Robin(gamma float64, value fem.Func) Condition {
 	return Condition{kind: robin, gamma: gamma, value: value}
 }
 
-// Constant returns the function that is v everywhere.
-func Constant(v float64) fem.Func { return func(mesh.Point) float64 { return v } }
-
 // Where returns c, narrowed to the edges whose midpoints pass the test.
 func (c Condition) Where(test func(mesh.Point) bool) Condition {
 	return c.narrow(predicate(func(p mesh.Point) float64 {

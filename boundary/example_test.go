@@ -16,7 +16,7 @@ func Example() {
 	}}}
 	conditions := []boundary.Condition{
 		boundary.Dirichlet(nil).Where(func(p mesh.Point) bool { return p.X < 0.3 }).Named("west"),
-		boundary.Robin(2, boundary.Constant(1)).Along([]mesh.Point{{X: 2, Y: 0}, {X: 2, Y: 0.75}}).Named("weir"),
+		boundary.Robin(2, fem.Constant(1)).Along([]mesh.Point{{X: 2, Y: 0}, {X: 2, Y: 0.75}}).Named("weir"),
 	}
 
 	ends := boundary.Ends(field, conditions, boundary.Options{})

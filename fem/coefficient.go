@@ -10,6 +10,9 @@ import (
 // Func is a function on the plane.
 type Func func(mesh.Point) float64
 
+// Constant returns the function that is v everywhere.
+func Constant(v float64) Func { return func(mesh.Point) float64 { return v } }
+
 // Tensor is a symmetric 2×2 matrix.
 type Tensor struct{ XX, XY, YY float64 }
 

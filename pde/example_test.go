@@ -25,7 +25,7 @@ func unitSquare(element fem.Element) *fem.Space {
 func ExampleSolve() {
 	space := unitSquare(fem.Quadratic)
 	u, err := pde.Solve(context.Background(), space, pde.Problem{
-		Source:     boundary.Constant(1),
+		Forcing:    fem.Constant(1),
 		Conditions: []boundary.Condition{boundary.Dirichlet(nil)},
 	})
 	if err != nil {

@@ -30,8 +30,8 @@ var (
 type Problem struct {
 	// Operator gives A and c. For a scalar coefficient, see [fem.Isotropic].
 	Operator fem.Operator
-	// Source is s. Nil means zero.
-	Source fem.Func
+	// Forcing is s. Nil means zero.
+	Forcing fem.Func
 	// Conditions are applied as by [boundary.Apply]. Where there is none, no
 	// flux crosses the boundary.
 	Conditions []boundary.Condition
@@ -51,7 +51,7 @@ func Solve(ctx context.Context, s *fem.Space, p Problem) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	load, err := s.Load(p.Source)
+	load, err := s.Load(p.Forcing)
 	if err != nil {
 		return nil, err
 	}

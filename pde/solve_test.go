@@ -41,7 +41,7 @@ func TestSolveConverges(t *testing.T) {
 			Diffusion: func(p mesh.Point) fem.Tensor { return fem.Tensor{XX: 1 + p.X, XY: p.Y / 2, YY: 2} },
 			Reaction:  func(p mesh.Point) float64 { return p.X * p.Y },
 		},
-		Source: func(p mesh.Point) float64 { return (p.X*p.Y-p.X-0.5)*u(p) - p.Y*math.Exp(p.X)*math.Cos(p.Y) },
+		Forcing: func(p mesh.Point) float64 { return (p.X*p.Y-p.X-0.5)*u(p) - p.Y*math.Exp(p.X)*math.Cos(p.Y) },
 		Conditions: []boundary.Condition{
 			boundary.Dirichlet(u),
 			must(boundary.Parse("neumann=exp(x)*(sin(y)/2 + 2*cos(y)) where y == 1")),
@@ -65,15 +65,15 @@ func TestSolveIsExactInTheSpace(t *testing.T) {
 	u := func(p mesh.Point) float64 { return p.X * (2 - p.X) }
 	s := fem.NewSpace(lattice.Square(4, 0.15), fem.Quadratic)
 	for name, p := range map[string]pde.Problem{
-		"Robin alone": {Source: boundary.Constant(2), Conditions: []boundary.Condition{must(boundary.Parse("robin(1)=-2 where x == 0"))}},
+		"Robin alone": {Forcing: fem.Constant(2), Conditions: []boundary.Condition{must(boundary.Parse("robin(1)=-2 where x == 0"))}},
 		"reaction alone": {
-			Operator:   fem.Operator{Reaction: boundary.Constant(1)},
-			Source:     func(p mesh.Point) float64 { return 2 + u(p) },
+			Operator:   fem.Operator{Reaction: fem.Constant(1)},
+			Forcing:    func(p mesh.Point) float64 { return 2 + u(p) },
 			Conditions: []boundary.Condition{must(boundary.Parse("neumann=-2 where x == 0"))},
 		},
 		"negative reaction": {
-			Operator:   fem.Operator{Diffusion: fem.Isotropic(boundary.Constant(1e-20)), Reaction: boundary.Constant(-1e-20)},
-			Source:     func(p mesh.Point) float64 { return 1e-20 * (2 - u(p)) },
+			Operator:   fem.Operator{Diffusion: fem.Isotropic(fem.Constant(1e-20)), Reaction: fem.Constant(-1e-20)},
+			Forcing:    func(p mesh.Point) float64 { return 1e-20 * (2 - u(p)) },
 			Conditions: []boundary.Condition{boundary.Dirichlet(u)},
 		},
 	} {
@@ -91,13 +91,13 @@ func TestSolveRefusals(t *testing.T) {
 	zero := []boundary.Condition{boundary.Dirichlet(nil)}
 	sloping := func(p mesh.Point) float64 { return 0.9 - p.X }
 	for want, p := range map[string]pde.Problem{
-		"holds (0, 0) has only Neumann":    {Operator: fem.Operator{Reaction: boundary.Constant(0)}},
+		"holds (0, 0) has only Neumann":    {Operator: fem.Operator{Reaction: fem.Constant(0)}},
 		"holds (0.6, 0) has only Neumann":  {Conditions: []boundary.Condition{must(boundary.Parse("dirichlet=0 where x == 0"))}},
-		"singular to working precision":    {Operator: fem.Operator{Reaction: boundary.Constant(1e-20)}, Source: sloping},
+		"singular to working precision":    {Operator: fem.Operator{Reaction: fem.Constant(1e-20)}, Forcing: sloping},
 		"advection makes":                  {Operator: fem.Operator{Advection: func(mesh.Point) (_, _ float64) { return 1, 0 }}},
 		"which is not positive definite":   {Operator: fem.Operator{Diffusion: fem.Isotropic(sloping)}, Conditions: zero},
-		"reaction is -1000 at (":           {Operator: fem.Operator{Reaction: boundary.Constant(-1000)}, Conditions: zero},
-		"forcing is NaN at (":              {Source: boundary.Constant(math.NaN()), Conditions: zero},
+		"reaction is -1000 at (":           {Operator: fem.Operator{Reaction: fem.Constant(-1000)}, Conditions: zero},
+		"forcing is NaN at (":              {Forcing: fem.Constant(math.NaN()), Conditions: zero},
 		"matches no edge of the boundary,": {Conditions: []boundary.Condition{zero[0].Along()}},
 	} {
 		_, err := pde.Solve(t.Context(), twoParts, p)

@@ -22,7 +22,7 @@ import (
 func mixed() []boundary.Condition {
 	return []boundary.Condition{
 		boundary.Neumann(func(p mesh.Point) float64 { return p.X }).Where(func(p mesh.Point) bool { return p.Y < 1e-9 }),
-		boundary.Robin(2, boundary.Constant(1)).Where(func(p mesh.Point) bool { return p.Y > 0.999 }),
+		boundary.Robin(2, fem.Constant(1)).Where(func(p mesh.Point) bool { return p.Y > 0.999 }),
 		boundary.Dirichlet(func(p mesh.Point) float64 { return 1 + p.Y*p.Y }).Where(func(p mesh.Point) bool { return p.X < 1e-9 }),
 	}
 }

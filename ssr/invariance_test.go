@@ -178,7 +178,7 @@ func TestSearchAllowsForTheOperatorsSize(t *testing.T) {
 	data := survey(rng, scatter(rng, square, 400), 0.2).table()
 	// A huge reaction alone is ridge regression on the basis, whatever its size.
 	ridge := func(c float64) ssr.Summary {
-		return fit(t, data, "z ~ w1 + w2", ssr.Options{Domain: square, Nodes: 60, Operator: fem.Operator{Reaction: boundary.Constant(c)}}).Summary()
+		return fit(t, data, "z ~ w1 + w2", ssr.Options{Domain: square, Nodes: 60, Operator: fem.Operator{Reaction: fem.Constant(c)}}).Summary()
 	}
 	a, b := ridge(1e8), ridge(1e12)
 	nearOne(t, "λ", 1e8*b.Lambda, a.Lambda, 1e-3)

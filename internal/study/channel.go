@@ -24,7 +24,7 @@ func (c channel) options() ssr.Options {
 		Operator: fem.Operator{
 			Diffusion: func(mesh.Point) fem.Tensor { return fem.Tensor{XX: c.along, YY: c.across} },
 			Advection: func(mesh.Point) (bx, by float64) { return c.speed, 0 },
-			Reaction:  boundary.Constant(c.decay),
+			Reaction:  fem.Constant(c.decay),
 		},
 		Forcing: func(p mesh.Point) float64 { return math.Cos(math.Pi * p.Y) },
 	}

@@ -70,7 +70,7 @@ func manufacturedProblem() pde.Problem {
 	}
 	return pde.Problem{
 		Operator: fem.Operator{Diffusion: diffusion, Reaction: reaction},
-		Source: func(p mesh.Point) float64 {
+		Forcing: func(p mesh.Point) float64 {
 			a, sin := diffusion(p), math.Sin(2*p.X+p.Y)
 			ux, uy := manufacturedGradient(p)
 			uxx, uxy, uyy := -4*sin, 2*p.Y-2*sin, 2*p.X-sin
