@@ -222,10 +222,13 @@ func TestAccuracyAtExtremeLambda(t *testing.T) {
 
 // As λ grows, the fit tends to the mean and its variance to 1/observations.
 func TestHeavyPenaltyOnLargeMesh(t *testing.T) {
-	const side, n, observations = 120, 120 * 120, 30
+	const side, n, observations = 160, 160 * 160, 30
 	s := newSmoothing(rand.New(rand.NewPCG(3, 4)), "Neumann", side, observations, 1)
 	mean := floats.Sum(s.rhs) / observations
 	f, pos := analyze(t, s.Graph).NewSaddleFactor(), make([]float64, len(s.Index))
+	if len(f.factor.slabs) < 2 {
+		t.Fatal("the factor is too small to span several arrays")
+	}
 	check(t, f.Factorize(t.Context(), s.withLambda(1e12, n)))
 	f.Solve(s.rhs[:n], s.rhs[n:], 1)
 	check(t, f.Invert(t.Context(), pos, nil))

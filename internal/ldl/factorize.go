@@ -26,7 +26,7 @@ type factor struct {
 
 	// panels holds each supernode's rows of U, with D⁻¹ in place of the unit
 	// diagonal blocks. What lies below those is never read.
-	panels []float64
+	panels [][]float64
 	// pivots holds |det| of each position's pivot, or NaN if it is unsound.
 	pivots []float64
 	valid  bool
@@ -34,7 +34,7 @@ type factor struct {
 
 // panel returns the rows of U of a supernode.
 func (f *factor) panel(s *supernode) dense.Matrix {
-	return dense.Matrix{Data: f.panels[f.block*f.block*s.panel:], Stride: f.block * int(s.size)}
+	return dense.Matrix{Data: f.panels[s.slab][f.block*f.block*int(s.panel):], Stride: f.block * int(s.size)}
 }
 
 // factorize computes the factor of a, in the memory of t.
@@ -42,7 +42,9 @@ func (f *factor) factorize(ctx context.Context, t *team, a Saddle, workers int) 
 	if workers = f.usefulWorkers(workers); f.plan == nil || f.plan.workers != workers {
 		f.plan = f.newPlan(workers)
 	}
-	f.panels = reserve(f.panels, f.block*f.block*f.stored)
+	for _, blocks := range f.slabs[len(f.panels):] {
+		f.panels = append(f.panels, reserve(nil, f.block*f.block*blocks))
+	}
 	f.pivots = reserve(f.pivots, len(f.node))
 	f.valid = false
 	t.prepare(ctx, f, &f.plan.matrices, f.block*f.block)

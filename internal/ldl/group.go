@@ -76,6 +76,11 @@ func (p *Pattern) group(t tree) {
 	}
 }
 
+// slabBlocks is the size from which an array of panels takes no more. One array
+// for all would fit no gap in the heap, and if it overlapped freed memory the
+// runtime would clear the whole of it, on one thread.
+const slabBlocks = 1 << 19
+
 // place gives the supernodes their positions, panels and children. It returns
 // a copy of their first positions.
 func (p *Pattern) place() []int32 {
@@ -83,9 +88,14 @@ func (p *Pattern) place() []int32 {
 	first := int32(0)
 	for k := range p.supernodes {
 		s := &p.supernodes[k]
-		s.first, s.panel, firsts[k] = first, p.stored, first
+		if k == 0 || p.slabs[len(p.slabs)-1] >= slabBlocks {
+			p.slabs = append(p.slabs, 0)
+		}
+		last := len(p.slabs) - 1
+		s.slab, s.panel = int32(last), int32(p.slabs[last])
+		s.first, firsts[k] = first, first
 		first += s.width
-		p.stored += int(s.width) * int(s.size)
+		p.slabs[last] += int(s.width) * int(s.size)
 		p.workload += frontCost(s.width, s.size)
 		if s.parent >= 0 {
 			up := &p.supernodes[s.parent]

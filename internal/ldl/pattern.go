@@ -30,9 +30,9 @@ type Pattern struct {
 	links      []link // the graph's upper triangle, by position
 	linkStart  []int32
 
-	values   int // length of the graph's Index
-	below    int // blocks of L below the diagonal
-	stored   int // blocks in all panels
+	values   int   // length of the graph's Index
+	below    int   // blocks of L below the diagonal
+	slabs    []int // blocks in each array of panels
 	workload float64
 }
 
@@ -49,7 +49,7 @@ type supernode struct {
 	inParent []int32
 	early    int32
 
-	panel int // where its width×size blocks of U begin
+	slab, panel int32 // where its width×size blocks of U begin
 }
 
 // link ties entry (i, j) of the graph, and its mirror (j, i), to a column of the

@@ -52,7 +52,8 @@ func (t *team) prepare(ctx context.Context, f *factor, l *layout, unit int) {
 // reserve returns n numbers of arbitrary value, reusing s if it has room.
 func reserve(s []float64, n int) []float64 {
 	if cap(s) < n {
-		return make([]float64, n)
+		s = make([]float64, n)
+		preferHugePages(s)
 	}
 	return s[:n]
 }
