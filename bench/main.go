@@ -40,7 +40,7 @@ func run(ctx context.Context, quick bool) error {
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 	b := &bench{ctx: ctx, dir: dir}
-	b.command(nil, "go", "build", "-o", b.path("ssrfit"), "./cmd/ssrfit")
+	b.command([]string{"CGO_ENABLED=0"}, "go", "build", "-o", b.path("ssrfit"), "./cmd/ssrfit")
 
 	// A child's peak memory counts this process's at its start, so the whole
 	// processes go first, while this one is small.

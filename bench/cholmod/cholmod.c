@@ -3,12 +3,10 @@
  * block system: two unknowns a node, and a full 2x2 block for each edge.
  *
  * Build:  cc -O2 -I/usr/include/suitesparse cholmod.c -lcholmod -lm -o cholmod
- * Run:    OPENBLAS_CORETYPE=SkylakeX OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1 \
- *             ./cholmod GRAPH [REPEATS]
+ * Run:    OPENBLAS_CORETYPE=SkylakeX OPENBLAS_NUM_THREADS=1 ./cholmod GRAPH [REPEATS]
  *
  * Name the processor's kernel (Haswell for AVX2), which OpenBLAS may fail to
- * detect, and try each thread count. CHOLMOD starts four OpenMP threads whatever
- * OMP_NUM_THREADS says; only OMP_THREAD_LIMIT restrains it.
+ * detect, and try each thread count.
  *
  * GRAPH holds little-endian 32-bit integers, a symmetric pattern in compressed
  * rows, numbered from 0, with ascending columns and the diagonal included:
@@ -28,6 +26,17 @@
 #include <time.h>
 
 typedef SuiteSparse_long Long;
+
+/*
+ * CHOLMOD opens OpenMP regions of four threads for every supernode, whatever
+ * OMP_NUM_THREADS says. They cost more than they save, and make a system call
+ * even when limited to one thread. Replacing libgomp's entry runs them in line.
+ */
+void GOMP_parallel(void (*region)(void *), void *data, unsigned threads, unsigned flags) {
+	(void)threads;
+	(void)flags;
+	region(data);
+}
 
 static void require(int condition, const char *problem) {
 	if (!condition) {
