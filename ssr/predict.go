@@ -21,8 +21,9 @@ type PredictOptions struct {
 	// X and Y name the coordinates' columns. The default is the model's names,
 	// or else the first of the usual pairs.
 	X, Y string
-	// Simultaneous adds a band that holds the whole surface at once. It rests on
-	// 2,000 simulations from the Seed, which the model makes once and remembers.
+	// Simultaneous adds a band for the whole surface at once. It rests on 2,000
+	// simulations from the Seed, which the model makes once and remembers. It
+	// covers less than its level where smoothing has a large local bias.
 	Simultaneous bool
 	Seed         uint64
 }

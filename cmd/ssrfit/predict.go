@@ -55,7 +55,7 @@ The ending of --out picks the format:
 	command.Flags().StringVar(&job.out, "out", "", "the `FILE` to write (default: CSV on standard output)")
 	bandsFlag(command, &job.options.Bands)
 	levelFlag(command, &job.options.Level)
-	command.Flags().BoolVar(&job.options.Simultaneous, "simultaneous", false, "add field_lower and field_upper, a band that holds the whole surface at once")
+	command.Flags().BoolVar(&job.options.Simultaneous, "simultaneous", false, "add field_lower and field_upper, a band for the whole surface at once")
 	seedFlag(command, &job.options.Seed)
 	coordsFlag(command, &job.options.X, &job.options.Y)
 	job.table.add(command)
