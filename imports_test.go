@@ -18,8 +18,8 @@ func goList(t *testing.T, args ...string) string {
 }
 
 func TestStatisticsKnowNothingOfGeometry(t *testing.T) {
-	dependencies := strings.Fields(goList(t, "-deps", "./inference", "./internal/engine", "./internal/estimate"))
-	for _, geometry := range []string{"mesh", "fem", "gis", "internal/plane"} {
+	dependencies := strings.Fields(goList(t, "-deps", "./inference", "./internal/model/engine", "./internal/model/estimate"))
+	for _, geometry := range []string{"mesh", "fem", "gis", "internal/geometry/plane"} {
 		if slices.Contains(dependencies, module+geometry) {
 			t.Errorf("the engine, the losses or the inference depend on %s", geometry)
 		}

@@ -18,7 +18,7 @@ import (
 	"os/signal"
 	"runtime"
 
-	"github.com/spatialspline/ssrfit/internal/dense"
+	"github.com/spatialspline/ssrfit/internal/solver/dense"
 	"github.com/spatialspline/ssrfit/internal/study"
 )
 

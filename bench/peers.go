@@ -20,7 +20,7 @@ import (
 	"github.com/spatialspline/ssrfit/datasets"
 	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/internal/atomicfile"
-	"github.com/spatialspline/ssrfit/internal/ldl"
+	"github.com/spatialspline/ssrfit/internal/solver/ldl"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

@@ -8,7 +8,7 @@ import (
 	"unicode"
 
 	"github.com/spatialspline/ssrfit/gis"
-	"github.com/spatialspline/ssrfit/internal/expr"
+	"github.com/spatialspline/ssrfit/internal/model/expr"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/spatialspline/ssrfit/internal/lattice"
+	"github.com/spatialspline/ssrfit/internal/geometry/lattice"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

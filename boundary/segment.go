@@ -1,7 +1,7 @@
 package boundary
 
 import (
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

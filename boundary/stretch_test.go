@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/spatialspline/ssrfit/gis"
-	"github.com/spatialspline/ssrfit/internal/lattice"
+	"github.com/spatialspline/ssrfit/internal/geometry/lattice"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

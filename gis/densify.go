@@ -3,7 +3,7 @@ package gis
 import (
 	"math"
 
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

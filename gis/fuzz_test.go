@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/spatialspline/ssrfit/internal/meshfile"
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/meshfile"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
 )
 
 // memoryFolder spares the fuzzer the disk.

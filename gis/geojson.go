@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spatialspline/ssrfit/internal/crs"
-	"github.com/spatialspline/ssrfit/internal/plane"
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
+	"github.com/spatialspline/ssrfit/internal/geometry/crs"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

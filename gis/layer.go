@@ -13,9 +13,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spatialspline/ssrfit/internal/crs"
-	"github.com/spatialspline/ssrfit/internal/shapefile"
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/shapefile"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
+	"github.com/spatialspline/ssrfit/internal/geometry/crs"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

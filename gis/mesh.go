@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/spatialspline/ssrfit/internal/atomicfile"
-	"github.com/spatialspline/ssrfit/internal/crs"
-	"github.com/spatialspline/ssrfit/internal/meshfile"
+	"github.com/spatialspline/ssrfit/internal/format/meshfile"
+	"github.com/spatialspline/ssrfit/internal/geometry/crs"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

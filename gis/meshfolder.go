@@ -14,8 +14,8 @@ import (
 
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/internal/atomicfile"
-	"github.com/spatialspline/ssrfit/internal/crs"
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
+	"github.com/spatialspline/ssrfit/internal/geometry/crs"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strconv"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/spatialspline/ssrfit/internal/atomicfile"
-	"github.com/spatialspline/ssrfit/internal/crs"
-	"github.com/spatialspline/ssrfit/internal/geotiff"
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/geotiff"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
+	"github.com/spatialspline/ssrfit/internal/geometry/crs"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
 )
 
 // ErrTooLarge marks a file or a grid beyond one of the package's limits.

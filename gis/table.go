@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

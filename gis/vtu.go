@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spatialspline/ssrfit/internal/vector"
+	"github.com/spatialspline/ssrfit/internal/format/vector"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

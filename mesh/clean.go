@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // ErrInvalidDomain marks a domain that has no area, has coordinates that are not

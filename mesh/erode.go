@@ -5,8 +5,8 @@ import (
 	"container/heap"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/delaunay"
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/delaunay"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // longestLink returns the longest edge of the points' minimum spanning tree: the

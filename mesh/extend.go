@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // Extend returns a clean domain with few vertices that holds every point within

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // Point is a position in the plane.

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/delaunay"
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/delaunay"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // ErrCollinear marks points that have no hull because they lie on one line.

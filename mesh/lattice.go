@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // Lengths in units of the lattice's spacing.

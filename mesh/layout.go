@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/delaunay"
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/delaunay"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // A layout is what every mesh of a domain must contain.

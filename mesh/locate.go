@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // Location is a point of a mesh, given by barycentric weights in a triangle.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // Mesh is a set of anticlockwise triangles that do not overlap. Its geometry

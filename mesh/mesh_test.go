@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 func mustNew(t *testing.T, vertices []Point, triangles [][3]int32) *Mesh {

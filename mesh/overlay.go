@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/delaunay"
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/delaunay"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // An overlay is an arrangement with its faces, the areas between its edges.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // Simplify returns the clean domain with fewer vertices. What remains of the

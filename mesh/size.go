@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/spatialspline/ssrfit/internal/delaunay"
+	"github.com/spatialspline/ssrfit/internal/geometry/delaunay"
 )
 
 // Lengths in units of the lattice's spacing.

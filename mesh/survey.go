@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 const (

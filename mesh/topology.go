@@ -3,7 +3,7 @@ package mesh
 import (
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // Edge is a side of a triangle that no other triangle shares. The mesh lies on

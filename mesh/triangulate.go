@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/spatialspline/ssrfit/internal/delaunay"
+	"github.com/spatialspline/ssrfit/internal/geometry/delaunay"
 )
 
 // Options set the size and quality of a mesh. With neither Nodes nor MaxEdge, it

@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // failer is what testing.T and rapid.T share.

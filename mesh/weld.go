@@ -3,7 +3,7 @@ package mesh
 import (
 	"math"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // A welder numbers points, and gives one that is within radius of an earlier

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spatialspline/ssrfit/fem"
-	"github.com/spatialspline/ssrfit/internal/ldl"
+	"github.com/spatialspline/ssrfit/internal/solver/ldl"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/sparse"
 )

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spatialspline/ssrfit/fem"
-	"github.com/spatialspline/ssrfit/internal/lattice"
+	"github.com/spatialspline/ssrfit/internal/geometry/lattice"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/pde"
 )

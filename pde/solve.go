@@ -10,7 +10,7 @@ import (
 
 	"github.com/spatialspline/ssrfit/boundary"
 	"github.com/spatialspline/ssrfit/fem"
-	"github.com/spatialspline/ssrfit/internal/ldl"
+	"github.com/spatialspline/ssrfit/internal/solver/ldl"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/sparse"
 )

@@ -3,7 +3,7 @@ package pde
 import (
 	"context"
 
-	"github.com/spatialspline/ssrfit/internal/ldl"
+	"github.com/spatialspline/ssrfit/internal/solver/ldl"
 	"github.com/spatialspline/ssrfit/sparse"
 )
 

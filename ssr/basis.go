@@ -1,7 +1,7 @@
 package ssr
 
 import (
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/sparse"
 )

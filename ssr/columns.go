@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/formula"
+	"github.com/spatialspline/ssrfit/internal/model/formula"
 )
 
 // coordinatePairs are the usual names of the coordinates, in order of preference.

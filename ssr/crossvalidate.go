@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/engine"
-	"github.com/spatialspline/ssrfit/internal/estimate"
-	"github.com/spatialspline/ssrfit/internal/family"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/family"
 )
 
 // CrossValidate fits the model without each fold in turn, choosing λ afresh

@@ -13,7 +13,7 @@ import (
 	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/inference"
-	"github.com/spatialspline/ssrfit/internal/dense"
+	"github.com/spatialspline/ssrfit/internal/solver/dense"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/ssr"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/inference"
-	"github.com/spatialspline/ssrfit/internal/engine"
-	"github.com/spatialspline/ssrfit/internal/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
 )
 
 // diagnose adds the warnings that a fit deserves to the sample's remarks.

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/estimate"
-	"github.com/spatialspline/ssrfit/internal/formula"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/formula"
 )
 
 // The kinds of error, for errors.Is.

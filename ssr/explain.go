@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
 )
 
 // explain puts an error of the estimation in the user's terms.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/engine"
-	"github.com/spatialspline/ssrfit/internal/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
 )
 
 // interceptName is the intercept's name among the coefficients.

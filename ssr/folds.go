@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/engine"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

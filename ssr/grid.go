@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/spatialspline/ssrfit/gis"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
 )
 
 // Grid returns the grid of square cells that covers the domain. The step is in

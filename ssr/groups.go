@@ -10,7 +10,7 @@ import (
 	"sync"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
 )
 
 // Group is the outcome for one group of a batch.

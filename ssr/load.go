@@ -12,10 +12,10 @@ import (
 
 	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/gis"
-	"github.com/spatialspline/ssrfit/internal/archive"
-	"github.com/spatialspline/ssrfit/internal/engine"
-	"github.com/spatialspline/ssrfit/internal/formula"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/format/archive"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/formula"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/sparse"
 )

@@ -10,9 +10,9 @@ import (
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
-	"github.com/spatialspline/ssrfit/internal/engine"
-	"github.com/spatialspline/ssrfit/internal/formula"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/formula"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
 )
 
 // Observations describe the rows that a fit used, in their order.

@@ -11,7 +11,7 @@ import (
 	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
-	"github.com/spatialspline/ssrfit/internal/family"
+	"github.com/spatialspline/ssrfit/internal/model/family"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

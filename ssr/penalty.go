@@ -9,8 +9,8 @@ import (
 	"github.com/spatialspline/ssrfit/boundary"
 	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/gis"
-	"github.com/spatialspline/ssrfit/internal/engine"
-	"github.com/spatialspline/ssrfit/internal/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/sparse"
 )

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spatialspline/ssrfit/internal/engine"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

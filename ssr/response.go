@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/engine"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
 )
 
 // response returns the response, once it has been found fit for the family.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
 )
 
 // sample is the rows that a fit uses, and what became of the others.

@@ -5,9 +5,9 @@ import (
 	"io"
 
 	"github.com/spatialspline/ssrfit/fem"
-	"github.com/spatialspline/ssrfit/internal/archive"
 	"github.com/spatialspline/ssrfit/internal/atomicfile"
-	"github.com/spatialspline/ssrfit/internal/formula"
+	"github.com/spatialspline/ssrfit/internal/format/archive"
+	"github.com/spatialspline/ssrfit/internal/model/formula"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/sparse"
 )

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/inference"
-	"github.com/spatialspline/ssrfit/internal/engine"
-	"github.com/spatialspline/ssrfit/internal/estimate"
-	"github.com/spatialspline/ssrfit/internal/formula"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/formula"
 )
 
 // setting is all of a model but its rows: the formula, the mesh, the penalty

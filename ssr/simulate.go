@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
 	"github.com/spatialspline/ssrfit/pde"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

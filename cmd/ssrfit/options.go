@@ -12,7 +12,7 @@ import (
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
-	"github.com/spatialspline/ssrfit/internal/expr"
+	"github.com/spatialspline/ssrfit/internal/model/expr"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/ssr"
 )

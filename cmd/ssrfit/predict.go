@@ -13,7 +13,7 @@ import (
 
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/inference"
-	"github.com/spatialspline/ssrfit/internal/layout"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/report"
 	"github.com/spatialspline/ssrfit/ssr"

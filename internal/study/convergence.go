@@ -7,7 +7,7 @@ import (
 
 	"github.com/spatialspline/ssrfit/boundary"
 	"github.com/spatialspline/ssrfit/fem"
-	"github.com/spatialspline/ssrfit/internal/lattice"
+	"github.com/spatialspline/ssrfit/internal/geometry/lattice"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/pde"
 )

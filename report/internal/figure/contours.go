@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/spatialspline/ssrfit/gis"
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

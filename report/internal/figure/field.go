@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/gis"
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 

@@ -3,7 +3,7 @@ package figure
 import (
 	"math"
 
-	"github.com/spatialspline/ssrfit/internal/plane"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
