@@ -94,7 +94,7 @@ func (b *bench) factorisations() float64 {
 	}
 
 	var pattern *ldl.Pattern
-	analysis := b.timed(func() (err error) { pattern, err = ldl.Analyze(b.ctx, graph, nil); return err }, nil)
+	analysis := b.timed(func() (err error) { pattern, err = ldl.Analyze(b.ctx, graph, ldl.Hints{}); return err }, nil)
 	if b.err != nil {
 		return math.NaN()
 	}
@@ -108,7 +108,7 @@ func (b *bench) factorisations() float64 {
 		b.row(fmt.Sprintf("Our factorisation, cores = %d", factor.Workers), c, "%.2f × its time", c.seconds/peer.Factorisation)
 	}
 	inverse := make([]float64, len(index))
-	b.row(fmt.Sprintf("Our selected inversion, cores = %d", factor.Workers), b.timed(func() error { return factor.Invert(b.ctx, inverse, nil) }, factorize), "")
+	b.row(fmt.Sprintf("Our selected inversion, cores = %d", factor.Workers), b.timed(func() error { return factor.Invert(b.ctx, inverse, nil, nil) }, factorize), "")
 	return peer.Analysis + peer.Factorisation
 }
 

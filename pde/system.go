@@ -10,7 +10,7 @@ import (
 // factorize analyses and factorises a symmetric positive definite matrix.
 func factorize(ctx context.Context, m *sparse.Matrix) (*ldl.Pattern, *ldl.Factor, error) {
 	start, index, value := m.Raw()
-	pattern, err := ldl.Analyze(ctx, ldl.Graph{Start: start, Index: index}, nil)
+	pattern, err := ldl.Analyze(ctx, ldl.Graph{Start: start, Index: index}, ldl.Hints{})
 	if err != nil {
 		return nil, nil, err
 	}

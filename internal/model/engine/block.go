@@ -131,7 +131,7 @@ func (b *block) invert(ctx context.Context, a0 []float64) ([]float64, error) {
 	if len(s.hubs) > 0 {
 		cross = make([]float64, len(a0))
 	}
-	if err := b.factor.Invert(ctx, a0, cross); err != nil {
+	if err := b.factor.Invert(ctx, a0, cross, nil); err != nil {
 		return nil, err
 	}
 	for _, i := range s.penalty.Fixed {

@@ -107,7 +107,7 @@ func (s *System) Analyze(ctx context.Context) (*ldl.Pattern, error) {
 			// in G, and the pivot of its last node would vanish.
 			last = s.parts.anchors
 		}
-		return ldl.Analyze(ctx, s.graph, last)
+		return ldl.Analyze(ctx, s.graph, ldl.Hints{Last: last})
 	})
 }
 

@@ -191,7 +191,7 @@ func (s *smoothing) errors(t *testing.T, m Saddle, last ...int32) (fit, inverse,
 		x, pos := slices.Clone(s.rhs), make([]float64, len(s.Index))
 		check(t, f.Factorize(t.Context(), m))
 		f.Solve(x[:n], x[n:], 1)
-		check(t, f.Invert(t.Context(), pos, nil))
+		check(t, f.Invert(t.Context(), pos, nil, nil))
 		fit = max(fit, relativeError(x[n:], want[0][n:]))
 		inverse = max(inverse, relativeError(pos[s.Start[node]:], wantRow))
 		logDet = max(logDet, math.Abs(f.LogDet()-wantLogDet)/float64(n))
@@ -231,7 +231,7 @@ func TestHeavyPenaltyOnLargeMesh(t *testing.T) {
 	}
 	check(t, f.Factorize(t.Context(), s.withLambda(1e12, n)))
 	f.Solve(s.rhs[:n], s.rhs[n:], 1)
-	check(t, f.Invert(t.Context(), pos, nil))
+	check(t, f.Invert(t.Context(), pos, nil, nil))
 	checkClose(t, "fit", s.rhs[n:], slices.Repeat([]float64{mean}, n), 1e-11)
 	checkClose(t, "inverse", pos, slices.Repeat([]float64{1.0 / observations}, len(pos)), 1e-11)
 }

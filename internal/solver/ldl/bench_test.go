@@ -30,7 +30,7 @@ func BenchmarkStages(b *testing.B) {
 			}
 			stage("Analyze", func() { analyze(b, s.Graph, 0) })
 			stage("Factorize", func() { check(b, f.Factorize(b.Context(), m)) })
-			stage("Invert", func() { check(b, f.Invert(b.Context(), pos, nil)) })
+			stage("Invert", func() { check(b, f.Invert(b.Context(), pos, nil, nil)) })
 			for _, nrhs := range []int{3, 50} {
 				rhs := slices.Repeat(s.rhs, nrhs)
 				x := make([]float64, len(rhs))

@@ -30,7 +30,7 @@ func (f *Factor) Solve(x []float64, nrhs int) {
 // Inverse returns the entries of A⁻¹, parallel to the graph's Index.
 func (f *Factor) Inverse(ctx context.Context) ([]float64, error) {
 	values := make([]float64, f.factor.values)
-	if err := f.factor.invert(ctx, new(team), values, nil); err != nil {
+	if err := f.factor.invert(ctx, new(team), values, nil, nil); err != nil {
 		return nil, err
 	}
 	return values, nil

@@ -12,11 +12,11 @@ import (
 // Z follows from later rows, and needs them only within its own front
 // (Takahashi, Fagan and Chen 1973). Each front inherits that part of Z from its
 // parent, so Z is never stored whole and the factor is only read.
-func (f *factor) invert(ctx context.Context, t *team, pos, cross []float64) error {
+func (f *factor) invert(ctx context.Context, t *team, pos, cross, neg []float64) error {
 	f.mustBeValid()
 	t.prepare(ctx, f, &f.plan.matrices, f.block*f.block)
 	defer t.release()
-	t.pos, t.cross = pos, cross
+	t.pos, t.cross, t.neg = pos, cross, neg
 	t.down((*member).invertFront)
 	return ctx.Err()
 }
@@ -71,7 +71,7 @@ func (m *member) finishInverse(z, u dense.Matrix, w int) {
 
 // extract copies the entries of z that the graph has in the rows of s.
 func (m *member) extract(s *supernode, z dense.Matrix) {
-	pos, cross, b := m.pos, m.cross, m.block
+	pos, cross, neg, b := m.pos, m.cross, m.neg, m.block
 	for i := range s.width {
 		first := z.Data[b*int(i)*z.Stride:]
 		last := first[(b-1)*z.Stride:]
@@ -80,6 +80,9 @@ func (m *member) extract(s *supernode, z dense.Matrix) {
 			pos[l.entry], pos[l.mirror] = last[j+b-1], last[j+b-1]
 			if cross != nil {
 				cross[l.entry], cross[l.mirror] = first[j+1], last[j]
+			}
+			if neg != nil {
+				neg[l.entry], neg[l.mirror] = first[j], first[j]
 			}
 		}
 	}

@@ -33,11 +33,14 @@ func TestSaddleMatchesDense(t *testing.T) {
 			check(t, f.Factorize(t.Context(), randomSaddle(rng, g)))
 			check(t, f.Factorize(t.Context(), m))
 			pos, cross, x := make([]float64, len(g.Index)), make([]float64, len(g.Index)), slices.Clone(b)
-			check(t, f.Invert(t.Context(), pos, cross))
+			neg := make([]float64, len(g.Index))
+			check(t, f.Invert(t.Context(), pos, cross, nil))
+			check(t, f.Invert(t.Context(), pos, nil, neg))
 			f.Solve(x[:n*nrhs], x[n*nrhs:], nrhs)
 			checkClose(t, kernel+" solution", x, want.RawMatrix().Data, 1e-11)
 			checkClose(t, kernel+" inverse at (f, f)", pos, onPattern(g, &inv, n, n), 1e-11)
 			checkClose(t, kernel+" inverse at (g, f)", cross, onPattern(g, &inv, 0, n), 1e-11)
+			checkClose(t, kernel+" inverse at (g, g)", neg, onPattern(g, &inv, 0, 0), 1e-11)
 			checkClose(t, kernel+" log determinant", []float64{f.LogDet()}, []float64{logDet}, 1e-12)
 		})
 	}
@@ -100,7 +103,7 @@ func TestWorkersChangeNoBit(t *testing.T) {
 				}
 				pos, cross, x := make([]float64, len(g.Index)), make([]float64, len(g.Index)), slices.Clone(b)
 				f.Solve(x[:n], x[n:], 1)
-				check(t, f.Invert(t.Context(), pos, cross))
+				check(t, f.Invert(t.Context(), pos, cross, nil))
 				got := slices.Concat(x, pos, cross, []float64{f.LogDet()})
 				if want == nil {
 					want = got
@@ -173,10 +176,29 @@ func TestRefactorisingAllocatesNothing(t *testing.T) {
 		f.Workers = 1
 		allocations := testing.AllocsPerRun(2, func() {
 			check(t, f.Factorize(t.Context(), m))
-			check(t, f.Invert(t.Context(), pos, nil))
+			check(t, f.Invert(t.Context(), pos, nil, nil))
 		})
 		if allocations > 0 {
 			t.Errorf("%v allocations, want none", allocations)
+		}
+	}
+}
+
+func TestBytesMatchAllocation(t *testing.T) {
+	rng := rand.New(rand.NewPCG(13, 14))
+	for _, g := range largeGraphs(rng) {
+		p := analyze(t, g)
+		f := p.NewSaddleFactor()
+		check(t, f.Factorize(t.Context(), randomSaddle(rng, g)))
+		numbers := len(f.factor.pivots) + len(f.team.shared)
+		for _, panels := range f.factor.panels {
+			numbers += len(panels)
+		}
+		for _, m := range f.team.members {
+			numbers += len(m.own)
+		}
+		if p.Bytes() != 8*numbers {
+			t.Errorf("Bytes = %d, but the factor holds %d", p.Bytes(), 8*numbers)
 		}
 	}
 }
@@ -189,9 +211,9 @@ func TestCancellation(t *testing.T) {
 	check(t, f.Factorize(t.Context(), m))
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, analysis := Analyze(ctx, g, nil)
+	_, analysis := Analyze(ctx, g, Hints{})
 	_, definite := p.Factorize(ctx, m.Pos)
-	for i, err := range []error{analysis, definite, f.Invert(ctx, make([]float64, len(g.Index)), nil), f.Factorize(ctx, m)} {
+	for i, err := range []error{analysis, definite, f.Invert(ctx, make([]float64, len(g.Index)), nil, nil), f.Factorize(ctx, m)} {
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("call %d returned %v", i, err)
 		}

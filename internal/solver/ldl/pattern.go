@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spatialspline/ssrfit/internal/solver/order"
 )
@@ -56,24 +57,35 @@ type supernode struct {
 // front in which i is eliminated.
 type link struct{ entry, mirror, column int32 }
 
-// Analyze orders g and finds the structure of its factor. Each node in last is
-// eliminated after every node of its connected component that is not in last.
-// The result does not refer to g.
-func Analyze(ctx context.Context, g Graph, last []int32) (*Pattern, error) {
+// Hints tell Analyze what the graph alone does not.
+type Hints struct {
+	// Last lists nodes to eliminate after every node of their connected
+	// component that is not in Last.
+	Last []int32
+	// Loose lists the nodes that belong to no mesh, such as the levels of a
+	// factor. In a Saddle, the g of such a node must be a dummy: Neg is positive
+	// on its diagonal and zero in the rest of its row, and Cross is zero in its
+	// row and column. Its diagonal in Pos must be positive.
+	Loose []int32
+}
+
+// Analyze orders g and finds the structure of its factor. The result does not
+// refer to g or to the hints.
+func Analyze(ctx context.Context, g Graph, hints Hints) (*Pattern, error) {
 	mirror, err := g.mirrors()
 	if err != nil {
 		return nil, err
 	}
 	n := max(len(g.Start)-1, 0)
-	for _, v := range last {
+	for _, v := range slices.Concat(hints.Last, hints.Loose) {
 		if v < 0 || int(v) >= n {
-			return nil, fmt.Errorf("%w: node %d is to come last, but there are %d nodes", ErrGraph, v, n)
+			return nil, fmt.Errorf("%w: a hint names node %d, but there are %d nodes", ErrGraph, v, n)
 		}
 	}
 	if n == 0 {
 		return &Pattern{}, nil
 	}
-	nodes, err := order.Dissect(ctx, g.Start, g.Index, last)
+	nodes, err := order.Dissect(ctx, g.Start, g.Index, hints.Last)
 	if err != nil {
 		return nil, err
 	}

@@ -55,8 +55,8 @@ func TestLastFollowsItsHub(t *testing.T) {
 
 func TestInvalidGraphs(t *testing.T) {
 	for name, c := range map[string]struct {
-		g    Graph
-		last []int32
+		g     Graph
+		hints Hints
 	}{
 		"no starts":      {g: Graph{nil, []int32{0}}},
 		"short index":    {g: Graph{[]int{0, 2}, []int32{0}}},
@@ -66,9 +66,10 @@ func TestInvalidGraphs(t *testing.T) {
 		"lower only":     {g: Graph{[]int{0, 1, 3}, []int32{0, 0, 1}}},
 		"repeat":         {g: Graph{[]int{0, 2}, []int32{0, 0}}},
 		"large column":   {g: Graph{[]int{0, 2}, []int32{0, 1}}},
-		"large last":     {Graph{[]int{0, 1}, []int32{0}}, []int32{1}},
+		"large last":     {Graph{[]int{0, 1}, []int32{0}}, Hints{Last: []int32{1}}},
+		"negative loose": {Graph{[]int{0, 1}, []int32{0}}, Hints{Loose: []int32{-1}}},
 	} {
-		if _, err := Analyze(t.Context(), c.g, c.last); !errors.Is(err, ErrGraph) {
+		if _, err := Analyze(t.Context(), c.g, c.hints); !errors.Is(err, ErrGraph) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

@@ -168,7 +168,7 @@ func check(t testing.TB, err error) {
 
 func analyze(t testing.TB, g Graph, last ...int32) *Pattern {
 	t.Helper()
-	p, err := Analyze(t.Context(), g, last)
+	p, err := Analyze(t.Context(), g, Hints{Last: last})
 	check(t, err)
 	return p
 }

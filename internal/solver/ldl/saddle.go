@@ -33,6 +33,17 @@ func (p *Pattern) NewSaddleFactor() *SaddleFactor {
 	return &SaddleFactor{factor: factor{Pattern: p, block: 2}}
 }
 
+// Bytes returns the memory that a SaddleFactor with the default Workers needs
+// for its panels, pivots and fronts. It allocates none of them.
+func (p *Pattern) Bytes() int {
+	pl := p.newPlan(p.usefulWorkers(0))
+	blocks := pl.matrices.shared + pl.workers*pl.matrices.own
+	for _, slab := range p.slabs {
+		blocks += slab
+	}
+	return 8 * (4*blocks + len(p.node))
+}
+
 // Factorize replaces f with the factorisation of m. It returns a *PivotError
 // unless every pivot [−a b; b c] is finite, with a > 0 and ac + b² > 0.
 func (f *SaddleFactor) Factorize(ctx context.Context, m Saddle) error {
@@ -52,12 +63,16 @@ func (f *SaddleFactor) Solve(g, x []float64, nrhs int) {
 }
 
 // Invert writes, for each entry e = (i, j) of the graph, the inverse at
-// (fᵢ, fⱼ) to pos[e] and, unless cross is nil, that at (gᵢ, fⱼ) to cross[e]. It
-// takes twice the arithmetic of Factorize, and leaves the factor as it was.
-func (f *SaddleFactor) Invert(ctx context.Context, pos, cross []float64) error {
+// (fᵢ, fⱼ) to pos[e], that at (gᵢ, fⱼ) to cross[e] and that at (gᵢ, gⱼ) to
+// neg[e]. cross and neg may each be nil. It takes twice the arithmetic of
+// Factorize, and leaves the factor as it was.
+func (f *SaddleFactor) Invert(ctx context.Context, pos, cross, neg []float64) error {
 	f.factor.mustMatch(pos)
 	if cross != nil {
 		f.factor.mustMatch(cross)
 	}
-	return f.factor.invert(ctx, &f.team, pos, cross)
+	if neg != nil {
+		f.factor.mustMatch(neg)
+	}
+	return f.factor.invert(ctx, &f.team, pos, cross, neg)
 }

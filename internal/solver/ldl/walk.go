@@ -22,10 +22,10 @@ type team struct {
 
 // operands are the arguments of the pass in progress.
 type operands struct {
-	matrix     Saddle       // to factorise; with one unknown a node, only Pos
-	pos, cross []float64    // to receive the inverse
-	rhs        [2][]float64 // a slice for each unknown of a node
-	nrhs       int
+	matrix          Saddle       // to factorise; with one unknown a node, only Pos
+	pos, cross, neg []float64    // to receive the inverse
+	rhs             [2][]float64 // a slice for each unknown of a node
+	nrhs            int
 }
 
 // member is one goroutine's part in a team.
