@@ -16,7 +16,7 @@ var coordinatePairs = [][2]string{
 // NeededColumns returns the names of the columns that a fit may read, for
 // frame.ReadOptions, so that a wide file's other columns cost no memory.
 func NeededColumns(formulaText string, o Options) ([]string, error) {
-	f, err := formula.Parse(formulaText)
+	f, err := formula.Parse(formulaText, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -68,7 +68,7 @@ func (s *setting) fitPlaced(ctx context.Context, rows *sample, design *engine.De
 		}
 	}
 	m := &Model{layout: s.layout, xName: s.xName, yName: s.yName, edgeStretch: s.edgeStretch, intercept: s.options.Intercept || s.options.Matern}
-	if m.encoder, err = s.formula.Learn(t); err != nil {
+	if m.encoder, err = s.formula.Learn(t, 0); err != nil {
 		return nil, err
 	}
 	if data.W, data.Offset, err = m.covariates(t); err != nil {

@@ -51,7 +51,7 @@ func fromArchive(r *archive.Reader) (*Model, error) {
 	}
 	m := &Model{summary: h.Summary, intercept: h.Intercept, xName: h.X, yName: h.Y}
 	var err error
-	if m.encoder, err = formula.Restore(h.Encoder); err != nil {
+	if m.encoder, err = formula.Restore(h.Encoder, nil); err != nil {
 		return nil, err
 	}
 	if m.layout, err = getLayout(r, &h); err != nil {

@@ -143,7 +143,10 @@ func nans(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
 
 // covariates returns W and the offset for a table's rows.
 func (m *Model) covariates(t *frame.Table) (w [][]float64, offset []float64, err error) {
-	w, offset, err = m.encoder.Encode(t)
+	terms, offset, err := m.encoder.Encode(t)
+	for _, term := range terms {
+		w = append(w, term.Dense...)
+	}
 	if err == nil && m.intercept {
 		w = append([][]float64{slices.Repeat([]float64{1}, t.Len())}, w...)
 	}

@@ -38,7 +38,7 @@ func newSetting(data *frame.Table, formulaText string, o Options) (*setting, err
 	}
 	s := &setting{options: o}
 	var err error
-	if s.formula, err = formula.Parse(formulaText); err != nil {
+	if s.formula, err = formula.Parse(formulaText, nil); err != nil {
 		return nil, err
 	}
 	if o.Regions == nil {

@@ -3,12 +3,9 @@ package formula
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/spatialspline/ssrfit/frame"
 )
@@ -19,86 +16,144 @@ type Encoder struct {
 	formula *Formula
 	state   State
 	terms   []Term
+	codings [][]coding // of each term's variables
 	names   []string
-	parts   [][]part // of each column
+	dense   int // the number of dense columns
+
+	factors, groups map[string]levelSet // by label
+	combined        map[string][]string // the names of the combinations, by label
 }
 
 // A Term is a run of columns that are tested together.
 type Term struct {
 	Label        string
-	First, Count int
+	First, Count int  // in the encoder's names
 	Factor       bool // some variable of the term is a factor
+	Sparse       bool // it is encoded as a sparse matrix
+}
+
+// A coding says which of a variable's columns, or levels, a term uses.
+type coding struct {
+	variable int
+	from     int      // 1 if the baseline is left out, or else 0
+	suffixes []string // that name those which are used
 }
 
 // A part is one multiplicand of a column: a variable's own column, or the
 // indicator of one of its levels.
 type part struct{ variable, which int }
 
+// partsOf returns the parts of a term's column. Earlier variables vary faster.
+func partsOf(codings []coding, column int) []part {
+	parts := make([]part, len(codings))
+	for i, c := range codings {
+		parts[i] = part{c.variable, c.from + column%len(c.suffixes)}
+		column /= len(c.suffixes)
+	}
+	return parts
+}
+
 // Learn returns the encoder for a table whose rows are complete. It finds
 // which columns are factors, their levels, and the constants of scale and poly.
-func (f *Formula) Learn(t *frame.Table) (*Encoder, error) {
-	s := State{Formula: f.text, Levels: map[string][]string{}, Constants: map[string][]float64{}}
+// A term that has a factor and more than denseLimit columns will be sparse,
+// unless denseLimit is zero.
+func (f *Formula) Learn(t *frame.Table, denseLimit int) (*Encoder, error) {
+	s := State{
+		Formula: f.text, DenseLimit: max(denseLimit, 0),
+		Levels: map[string][]string{}, Constants: map[string][]float64{},
+		Groups: map[string][]string{}, Combinations: map[string][]int32{},
+	}
 	e := &evaluator{table: t, constants: s.Constants}
 	for _, v := range slices.Concat(f.variables, f.offsets) {
-		isFactor := v.role == factor
-		if v.role == column {
-			kind, err := t.Kind(v.value.Text)
-			if err != nil {
-				return nil, err
-			}
-			isFactor = kind != frame.Numeric
-		}
-		var err error
+		isFactor, err := e.isFactor(v)
 		switch {
+		case err != nil:
 		case isFactor:
-			s.Levels[v.label], err = e.learnLevels(v)
+			s.Levels[v.label], err = e.learnFactor(v)
 		case v.role == polynomial && !v.raw:
 			err = e.learnPolynomial(v)
 		default:
 			_, err = e.compile(v.value)
 		}
-		if v.role == column && errors.Is(err, frame.ErrNotNumber) {
-			err = fmt.Errorf("%w; if the column holds categories, write factor(%s)", err, v.label)
-		}
 		if err != nil {
+			return nil, err
+		}
+	}
+	for _, in := range f.inputs() {
+		if err := e.learnInput(in, &s); err != nil {
 			return nil, err
 		}
 	}
 	return newEncoder(f, s)
 }
 
+// isFactor reports whether v is a factor, by its form or by its column's kind.
+// It fails for a column of numbers of which some are mistyped.
+func (e *evaluator) isFactor(v *variable) (bool, error) {
+	if v.role != column {
+		return v.role == factor, nil
+	}
+	kind, err := e.table.Kind(v.value.Text)
+	if err != nil || kind != frame.Numeric {
+		return err == nil, err
+	}
+	if _, err = e.table.Floats(v.value.Text); errors.Is(err, frame.ErrNotNumber) {
+		err = fmt.Errorf("%w; if the column holds categories, write factor(%s)", err, v.label)
+	}
+	return false, err
+}
+
 func newEncoder(f *Formula, s State) (*Encoder, error) {
-	e := &Encoder{formula: f, state: s}
-	for j, t := range f.terms {
-		term := Term{First: len(e.names)}
-		var labels []string
-		names, parts := []string{""}, [][]part{nil}
-		for _, k := range t {
-			v := f.variables[k]
-			suffixes, from := e.coding(j, k)
-			if len(e.names)+len(names)*(len(suffixes)-from) > maxColumns {
-				return nil, fmt.Errorf("the formula is %w: with %s it makes more than %d covariates; use fewer levels or interactions", frame.ErrTooLarge, v.label, maxColumns)
-			}
-			// Earlier variables vary faster.
-			var longerNames []string
-			var longerParts [][]part
-			for which := from; which < len(suffixes); which++ {
-				for i, name := range names {
-					longerNames = append(longerNames, name+":"+v.label+suffixes[which])
-					longerParts = append(longerParts, append(slices.Clip(parts[i]), part{k, which}))
-				}
-			}
-			names, parts = longerNames, longerParts
-			labels = append(labels, v.label)
-			term.Factor = term.Factor || s.Levels[v.label] != nil
+	e := &Encoder{formula: f, state: s, factors: newLevelSets(s.Levels), groups: newLevelSets(s.Groups), combined: map[string][]string{}}
+	for j := range f.terms {
+		if err := e.addTerm(j); err != nil {
+			return nil, err
 		}
-		for _, name := range names {
-			e.names = append(e.names, name[1:])
+	}
+	for _, in := range f.inputs() {
+		if len(in.parts) > 1 && e.combined[in.label] == nil {
+			e.combined[in.label] = s.combinations(in).names()
 		}
-		term.Label, term.Count = strings.Join(labels, ":"), len(names)
-		e.terms, e.parts = append(e.terms, term), append(e.parts, parts...)
 	}
 	return e, nil
+}
+
+// addTerm lays out and names the columns of term j.
+func (e *Encoder) addTerm(j int) error {
+	term := Term{First: len(e.names), Count: 1}
+	var labels []string
+	var codings []coding
+	for _, k := range e.formula.terms[j] {
+		label := e.formula.variables[k].label
+		suffixes, from := e.coding(j, k)
+		labels, codings = append(labels, label), append(codings, coding{k, from, suffixes[from:]})
+		term.Count = min(term.Count*(len(suffixes)-from), maxColumns+1) // so as not to overflow
+		term.Factor = term.Factor || e.state.Levels[label] != nil
+	}
+	term.Label = strings.Join(labels, ":")
+	term.Sparse = term.Factor && e.state.DenseLimit > 0 && term.Count > e.state.DenseLimit
+	if !term.Sparse {
+		e.dense += term.Count
+	}
+	advice := "use fewer levels or interactions"
+	if term.Factor && len(codings) == 1 && term.Count > maxDense {
+		advice = identifierHint
+	}
+	switch {
+	case term.First+term.Count > maxColumns:
+		return fmt.Errorf("the formula is %w: with %s it makes more than %d covariates; %s", frame.ErrTooLarge, shorten(term.Label), maxColumns, advice)
+	case e.dense > maxDense:
+		return fmt.Errorf("the formula is %w: with %s it makes more than %d covariates that are stored in full; %s", frame.ErrTooLarge, shorten(term.Label), maxDense, advice)
+	}
+	pieces := make([]string, len(codings))
+	for column := range term.Count {
+		for i, p := range partsOf(codings, column) {
+			pieces[i] = labels[i] + codings[i].suffixes[p.which-codings[i].from]
+		}
+		e.names = append(e.names, strings.Join(pieces, ":"))
+	}
+	e.terms, e.codings = append(e.terms, term), append(e.codings, codings)
+	return nil
 }
 
 // coding returns the suffixes that name the columns of variable k, and the
@@ -126,88 +181,3 @@ func (e *Encoder) Names() []string { return slices.Clone(e.names) }
 
 // Terms returns the terms, in the order of their columns.
 func (e *Encoder) Terms() []Term { return slices.Clone(e.terms) }
-
-// An operand is an evaluated variable: numeric columns, or each row's level.
-type operand struct {
-	columns [][]float64
-	level   []int32
-}
-
-// Encode returns the covariates of each row, and the sum of the offsets, or
-// nil if there are none. The slices may be columns of t, and must not be
-// modified. A value is NaN where one of its inputs is missing.
-func (e *Encoder) Encode(t *frame.Table) (columns [][]float64, offset []float64, err error) {
-	if float64(t.Len())*float64(len(e.names)) > maxCells {
-		return nil, nil, tableError(t, "the model is %w: %d rows by %d covariates is more than %d values; use fewer levels or interactions",
-			frame.ErrTooLarge, t.Len(), len(e.names), maxCells)
-	}
-	ev := &evaluator{table: t, constants: e.state.Constants}
-	operands := make([]operand, len(e.formula.variables))
-	for k, v := range e.formula.variables {
-		o := &operands[k]
-		switch levels := e.state.Levels[v.label]; {
-		case levels != nil:
-			o.level, err = ev.levelIndex(v, levels)
-		case v.role == polynomial:
-			o.columns, err = ev.polynomial(v)
-		default:
-			o.columns = make([][]float64, 1)
-			o.columns[0], err = ev.numbers(v)
-		}
-		if err != nil {
-			return nil, nil, err
-		}
-	}
-	columns = make([][]float64, len(e.parts))
-	for j, parts := range e.parts {
-		var overflow int
-		if columns[j], overflow = multiply(operands, parts, t.Len()); overflow >= 0 {
-			var used []*variable
-			for _, p := range parts {
-				used = append(used, e.formula.variables[p.variable])
-			}
-			return nil, nil, ev.notFinite(e.names[j], columnsOf(used), columns[j][overflow], []int{overflow})
-		}
-	}
-	for _, v := range e.formula.offsets {
-		values, err := ev.numbers(v)
-		if err != nil {
-			return nil, nil, err
-		}
-		if offset != nil {
-			values = floats.AddTo(make([]float64, len(values)), offset, values)
-		}
-		offset = values
-	}
-	if i := slices.IndexFunc(offset, isInf); i >= 0 {
-		return nil, nil, ev.notFinite("the offset", columnsOf(e.formula.offsets), offset[i], []int{i})
-	}
-	return columns, offset, nil
-}
-
-func isInf(x float64) bool { return math.IsInf(x, 0) }
-
-// multiply returns the product of the parts, and a row where it overflows, or −1.
-func multiply(operands []operand, parts []part, n int) (product []float64, overflow int) {
-	if o := operands[parts[0].variable]; len(parts) == 1 && o.columns != nil {
-		return o.columns[parts[0].which], -1
-	}
-	product = slices.Repeat([]float64{1}, n)
-	for _, p := range parts {
-		o := operands[p.variable]
-		if o.columns != nil {
-			floats.Mul(product, o.columns[p.which])
-			if i := slices.IndexFunc(product, isInf); i >= 0 {
-				return product, i
-			}
-		}
-		for i, level := range o.level {
-			if level < 0 {
-				product[i] = math.NaN()
-			} else if int(level) != p.which {
-				product[i] -= product[i] // zero, unless it is missing
-			}
-		}
-	}
-	return product, -1
-}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -109,7 +110,7 @@ func canonical(label string) string {
 type matcher struct{ exact, loose map[string]int }
 
 func newMatcher(levels []string) matcher {
-	m := matcher{make(map[string]int), make(map[string]int)}
+	m := matcher{make(map[string]int, len(levels)), make(map[string]int, len(levels))}
 	for k, level := range levels {
 		m.exact[level] = k
 		key := canonical(level)
@@ -133,8 +134,20 @@ func (m matcher) find(cell string) int {
 	return -1
 }
 
+// learnFactor returns the levels of a factor in an ordinary term.
+func (e *evaluator) learnFactor(v *variable) ([]string, error) {
+	levels, err := e.learnLevels(v, maxLevels)
+	if len(levels) == 1 {
+		return nil, tableError(e.table, "the factor %s has only one level, %q, in the rows used, so its effect cannot be estimated; leave it out", v.label, levels[0])
+	}
+	return levels, err
+}
+
+// identifierHint gives the usual causes of a factor with too many levels.
+const identifierHint = "is it an identifier, or a number?"
+
 // learnLevels returns the levels of v that are present, baseline first.
-func (e *evaluator) learnLevels(v *variable) ([]string, error) {
+func (e *evaluator) learnLevels(v *variable, limit int) ([]string, error) {
 	_, levels, _, err := e.levelCells(v.value)
 	if err != nil {
 		return nil, err
@@ -144,20 +157,34 @@ func (e *evaluator) learnLevels(v *variable) ([]string, error) {
 	switch n := len(levels); {
 	case n == 0:
 		return nil, tableError(e.table, "the factor %s has no values", v.label)
-	case n == 1:
-		return nil, tableError(e.table, "the factor %s has only one level, %q, in the rows used, so its effect cannot be estimated; leave it out", v.label, levels[0])
-	case n > maxLevels:
-		return nil, tableError(e.table, "the factor %s is %w: it has %d levels, such as %q and %q, and the limit is %d; is it an identifier, or a number?",
-			v.label, frame.ErrTooLarge, n, shorten(levels[0]), shorten(levels[1]), maxLevels)
+	case n > limit:
+		return nil, tableError(e.table, "the factor %s is %w: it has %d levels, such as %q and %q, and the limit is %d; %s",
+			v.label, frame.ErrTooLarge, n, shorten(levels[0]), shorten(levels[1]), limit, identifierHint)
 	}
-	if !slices.ContainsFunc(levels, func(level string) bool { _, ok := numberIn(level); return !ok }) {
-		slices.SortStableFunc(levels, func(a, b string) int {
-			x, _ := numberIn(a)
-			y, _ := numberIn(b)
-			return cmp.Compare(x, y)
-		})
-	}
+	sortIfNumbers(levels)
 	return e.reorder(v, levels)
+}
+
+// sortIfNumbers sorts the levels by value, if all of them are numbers.
+func sortIfNumbers(levels []string) {
+	type number struct {
+		value float64
+		label string
+	}
+	var numbers []number
+	for _, level := range levels {
+		x, ok := numberIn(level)
+		if !ok {
+			return
+		}
+		numbers = append(numbers, number{x, level})
+	}
+	slices.SortFunc(numbers, func(a, b number) int {
+		return cmp.Or(cmp.Compare(a.value, b.value), cmp.Compare(a.label, b.label))
+	})
+	for k, n := range numbers {
+		levels[k] = n.label
+	}
 }
 
 // reorder applies the order and the baseline that the formula asks for.
@@ -165,15 +192,14 @@ func (e *evaluator) reorder(v *variable, levels []string) ([]string, error) {
 	if v.order != nil {
 		match := newMatcher(levels)
 		var ordered []string
+		listed := make([]bool, len(levels))
 		for _, literal := range v.order {
-			if k := match.find(literalText(literal)); k >= 0 && !slices.Contains(ordered, levels[k]) {
-				ordered = append(ordered, levels[k])
+			if k := match.find(literalText(literal)); k >= 0 && !listed[k] {
+				ordered, listed[k] = append(ordered, levels[k]), true
 			}
 		}
-		for _, level := range levels {
-			if !slices.Contains(ordered, level) {
-				return nil, tableError(e.table, "%s omits the level %q, which the data has", v.label, level)
-			}
+		if k := slices.Index(listed, false); k >= 0 {
+			return nil, tableError(e.table, "%s omits the level %q, which the data has", v.label, levels[k])
 		}
 		levels = ordered
 	}
@@ -187,30 +213,61 @@ func (e *evaluator) reorder(v *variable, levels []string) ([]string, error) {
 	return levels, nil
 }
 
-// levelIndex returns each row's index among the levels, or −1 if it is missing.
-func (e *evaluator) levelIndex(v *variable, levels []string) ([]int32, error) {
+// A levelSet is the fitted levels of a factor. Its matcher is built once, when
+// first needed: new data come in many chunks, and a summary needs none.
+type levelSet struct {
+	levels  []string
+	matcher func() matcher
+}
+
+func newLevelSet(levels []string) levelSet {
+	return levelSet{levels, sync.OnceValue(func() matcher { return newMatcher(levels) })}
+}
+
+func newLevelSets(lists map[string][]string) map[string]levelSet {
+	sets := make(map[string]levelSet, len(lists))
+	for label, levels := range lists {
+		sets[label] = newLevelSet(levels)
+	}
+	return sets
+}
+
+// matchLevels returns each row's index among the levels, [Missing] or
+// [Unseen], and the cell of the first row that is Unseen.
+func (e *evaluator) matchLevels(v *variable, set levelSet) (index []int32, unseen string, err error) {
 	cells, labels, index, err := e.levelCells(v.value)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	match := newMatcher(levels)
+	match := set.matcher()
 	found := make([]int, len(cells))
 	for k, cell := range cells {
 		if found[k] = match.find(cell); found[k] < 0 {
 			found[k] = match.find(labels[k])
 		}
 	}
-	for i, k := range index {
-		if k < 0 {
-			continue
+	for i, k := range slices.Backward(index) {
+		switch {
+		case k < 0:
+			index[i] = Missing
+		case found[k] < 0:
+			index[i], unseen = Unseen, cells[k]
+		default:
+			index[i] = int32(found[k])
 		}
-		if found[k] < 0 {
-			return nil, tableError(e.table, "%s, column %q: the level %q of %s %w, whose levels are %s",
-				e.table.Where(i), v.columns[0], shorten(cells[k]), v.label, ErrUnseenLevel, listLevels(levels))
-		}
-		index[i] = int32(found[k])
 	}
-	return index, nil
+	return index, unseen, nil
+}
+
+// levelIndex is matchLevels for an ordinary term, which has no column for an
+// unseen level.
+func (e *evaluator) levelIndex(v *variable, set levelSet) ([]int32, error) {
+	index, unseen, err := e.matchLevels(v, set)
+	if i := slices.Index(index, Unseen); i >= 0 {
+		return nil, tableError(e.table, "%s, column %q: the level %q of %s %w, whose levels are %s",
+			e.table.Where(i), v.columns[0], shorten(unseen), v.label, ErrUnseenLevel, listLevels(set.levels))
+	}
+	return index, err
 }
 
 func listLevels(levels []string) string {

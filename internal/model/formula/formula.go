@@ -7,6 +7,10 @@
 // A variable is something that can be evaluated, such as log(a) or
 // factor(b), and a term is a product of variables. Columns are named, ordered
 // and coded as by R's model.matrix with an intercept, less the intercept.
+//
+// A special term, such as s(a) or (1 | g), makes no columns here. The caller's
+// [Recogniser] says which terms are special and what they need from the data,
+// and [Encoder.Inputs] evaluates that.
 package formula
 
 import (
@@ -30,9 +34,11 @@ var (
 
 const (
 	maxTerms   = 2000
-	maxLevels  = 2000
-	maxColumns = 5000
-	maxCells   = 1_000_000_000 // rows times columns
+	maxLevels  = 20_000    // of a factor in an ordinary term
+	maxGroups  = 1_000_000 // levels of a special term's input
+	maxColumns = 50_000
+	maxDense   = 5000          // columns
+	maxCells   = 1_000_000_000 // rows times dense columns
 	maxDegree  = 25            // of a polynomial
 )
 
@@ -44,18 +50,20 @@ type Formula struct {
 	variables []*variable // those that terms use, in order of appearance
 	terms     []term
 	offsets   []*variable
+	specials  []*variable
 }
 
-// Parse parses a formula. Errors wrap [ErrSyntax].
-func Parse(text string) (*Formula, error) {
-	f, err := parse(text)
+// Parse parses a formula. With a nil recogniser no term is special. Errors
+// wrap [ErrSyntax].
+func Parse(text string, recognise Recogniser) (*Formula, error) {
+	f, err := parse(text, recognise)
 	if err != nil {
 		return nil, fmt.Errorf("formula %q: %w", shorten(text), err)
 	}
 	return f, nil
 }
 
-func parse(text string) (*Formula, error) {
+func parse(text string, recognise Recogniser) (*Formula, error) {
 	root, err := expr.Parse(text)
 	if err != nil {
 		return nil, err
@@ -64,10 +72,10 @@ func parse(text string) (*Formula, error) {
 		return nil, expr.Errorf("a formula is a response, ~ and covariates, as in z ~ a + b, or z ~ 1 for none")
 	}
 	f := &Formula{text: text, root: root}
-	if f.response, err = newResponse(root.Args[0]); err != nil {
+	if f.response, err = newResponse(root.Args[0].Bare(), recognise); err != nil {
 		return nil, err
 	}
-	var x expander
+	x := expander{recognise: recognise}
 	terms, err := x.expand(root.Args[1])
 	if err != nil {
 		return nil, err
@@ -76,19 +84,28 @@ func parse(text string) (*Formula, error) {
 	return f, f.adopt(terms, x.variables)
 }
 
-// adopt sets the offsets apart, and keeps the variables that the terms use.
+// adopt sets the offsets and the special terms apart, and keeps the variables that the terms use.
 func (f *Formula) adopt(terms []term, variables []*variable) error {
 	used := make([]bool, len(variables))
 	for _, t := range terms {
 		for _, k := range t {
-			used[k] = variables[k].role != offset
-			if !used[k] && len(t) > 1 {
-				return expr.Errorf("%s cannot be part of an interaction", variables[k].label)
+			switch v := variables[k]; {
+			case v.role != offset && v.role != special:
+				used[k] = true
+			case len(t) > 1:
+				return expr.Errorf("%s cannot be part of an interaction; add it with + as a term of its own", v.label)
 			}
 		}
 		switch v := variables[t[0]]; {
 		case v.role == offset:
 			f.offsets = append(f.offsets, v)
+		case v.role == special:
+			for _, in := range v.inputs {
+				if contains(in.Node, f.root.Args[0].Bare()) {
+					return expr.Errorf("%s uses the response, %s, which cannot explain itself", v.label, f.response.label)
+				}
+			}
+			f.specials = append(f.specials, v)
 		case len(t) == 1 && v.label == f.response.label:
 			return expr.Errorf("the response %s is also among the covariates", v.label)
 		default:
@@ -117,10 +134,10 @@ func (f *Formula) Response() string { return f.response.label }
 
 // Columns returns the name of each column that the formula uses, once.
 func (f *Formula) Columns() []string {
-	return columnsOf([]*variable{f.response}, f.variables, f.offsets)
+	return columnsOf([]*variable{f.response}, f.variables, f.offsets, f.specials)
 }
 
-// CovariateColumns returns those that the right side uses, offsets included.
+// CovariateColumns returns those that the ordinary terms and the offsets use.
 func (f *Formula) CovariateColumns() []string { return columnsOf(f.variables, f.offsets) }
 
 func columnsOf(lists ...[]*variable) []string {

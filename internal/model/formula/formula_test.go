@@ -30,24 +30,32 @@ func table(text string) *frame.Table {
 func saved(e *Encoder) *Encoder {
 	var s State
 	must(0, json.Unmarshal(must(json.Marshal(e.State())), &s))
-	return must(Restore(s))
+	return must(Restore(s, recognise))
 }
 
 // encode learns from one table, and prints the covariates of another.
 func encode(text string, fitted, fresh *frame.Table) (string, error) {
-	f, err := Parse(text)
+	f, err := Parse(text, recognise)
 	if err != nil {
 		return "", err
 	}
 	if _, err := f.ResponseOf(fitted); err != nil {
 		return "", err
 	}
-	e, err := f.Learn(fitted)
+	e, err := f.Learn(fitted, 0)
 	if err != nil {
 		return "", err
 	}
-	columns, _, err := saved(e).Encode(fresh)
-	return fmt.Sprint(e.Names(), columns), err
+	terms, _, err := saved(e).Encode(fresh)
+	return fmt.Sprint(e.Names(), flatten(terms)), err
+}
+
+// flatten returns the dense columns of all the terms.
+func flatten(terms []Columns) (columns [][]float64) {
+	for _, term := range terms {
+		columns = append(columns, term.Dense...)
+	}
+	return columns
 }
 
 func wantError(t *testing.T, err, sentinel error, phrase string) {
@@ -64,9 +72,9 @@ func TestAgainstR(t *testing.T) {
 	for block := range strings.SplitSeq(strings.TrimSpace(reference), "\n\n") {
 		lines := strings.Split(block, "\n")
 		t.Run(lines[0], func(t *testing.T) {
-			e := saved(must(must(Parse(lines[0])).Learn(fitted)))
-			columns, offset, err := e.Encode(data)
-			names := e.Names()
+			e := saved(must(must(Parse(lines[0], nil)).Learn(fitted, 0)))
+			terms, offset, err := e.Encode(data)
+			columns, names := flatten(terms), e.Names()
 			if offset != nil {
 				columns, names = append(columns, offset), append(names, "offset")
 			}
@@ -89,13 +97,13 @@ func TestAgainstR(t *testing.T) {
 }
 
 func TestParts(t *testing.T) {
-	f := must(Parse("log( z )~a*f+offset(log(t))+b-b+I(a*pi)"))
+	f := must(Parse("log( z )~a*f+offset(log(t))+b-b+I(a*pi)", nil))
 	got := fmt.Sprint(f, "; ", f.Response(), f.Columns(), f.CovariateColumns())
 	if want := "log(z) ~ a * f + offset(log(t)) + b - b + I(a * pi); log(z)[z a f t] [a f t]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
-	terms := must(f.Learn(table("a,f,t|1,u,1|2,v,1|3,w,1"))).Terms()
-	if want := []Term{{"a", 0, 1, false}, {"f", 1, 2, true}, {"I(a * pi)", 3, 1, false}, {"a:f", 4, 2, true}}; !slices.Equal(terms, want) {
+	terms := must(f.Learn(table("a,f,t|1,u,1|2,v,1|3,w,1"), 0)).Terms()
+	if want := []Term{{"a", 0, 1, false, false}, {"f", 1, 2, true, false}, {"I(a * pi)", 3, 1, false, false}, {"a:f", 4, 2, true, false}}; !slices.Equal(terms, want) {
 		t.Errorf("terms = %v", terms)
 	}
 }
@@ -141,7 +149,7 @@ func TestResponse(t *testing.T) {
 	for text, want := range map[string]string{
 		"log10(z)": "[0 2 NaN]", "z/2 + 1": "[1.5 51 NaN]", "wet": "[1 0 NaN]", "z > 5": "[0 1 NaN]", `(f == "yes")`: "[1 0 NaN]",
 	} {
-		if got, err := must(Parse(text + " ~ 1")).ResponseOf(data); fmt.Sprint(got) != want {
+		if got, err := must(Parse(text+" ~ 1", nil)).ResponseOf(data); fmt.Sprint(got) != want {
 			t.Errorf("%s = %v, %v; want %s", text, got, err, want)
 		}
 	}
@@ -194,7 +202,7 @@ func series(n int, op string) string {
 func TestBadFormulas(t *testing.T) {
 	for text, phrase := range map[string]string{
 		"": "missing", "z": "z ~ 1", "~ a": "response", "z = a": "response", "z ~": "missing", "z ~ a ~ b": "no meaning",
-		"z ~ net area": "backticks", "z ~ .": "name the covariates", "z ~ s(x, y)": "--coords", "z ~ ns(a, 3)": "poly",
+		"z ~ net area": "backticks", "z ~ .": "name the covariates", "z ~ te(x, y)": "vary(a)", "z ~ ns(a, 3)": "s(a)",
 		"z ~ (1 | g)": "random effects", "cbind(s, f) ~ a": "--weights", "z ~ a^2": "I(a^2)", "z ~ 2*a": "I(2*a)",
 		"z ~ 1/a": "I(1/a)", "z ~ -a": "I(-a)", "z ~ z + a": "also among", "z ~ a:offset(b)": "interaction",
 		"z ~ log(factor(a))": "inside", "z ~ log(2)": "no column", "z ~ 'a'": "backticks", "z ~ d$a": "column alone",
@@ -202,7 +210,7 @@ func TestBadFormulas(t *testing.T) {
 		"z ~ " + series(40, "*"): "too many terms", "z ~ (" + series(500, "+") + ")^500": "too many terms",
 		"z ~ " + series(maxTerms+1, "+"): "too many terms", "z ~ " + series(12000, ":"): "too many terms",
 	} {
-		_, err := Parse(text)
+		_, err := Parse(text, nil)
 		wantError(t, err, ErrSyntax, phrase)
 	}
 }
@@ -216,9 +224,10 @@ func TestSizeLimits(t *testing.T) {
 		}
 		return frame.Numbers(name, values)
 	}
-	data := must(frame.New(column("z", 2), column("a", maxLevels), column("b", maxLevels+1)))
+	data := must(frame.New(column("z", 2), column("a", 2000), column("b", maxLevels+1), column("c", maxLevels)))
 	for text, phrase := range map[string]string{
-		"z ~ factor(b)": "2001 levels", "z ~ factor(a):as.factor(a)": "5000 covariates", "z ~ factor(a)": "600000 rows by 1999",
+		"z ~ factor(b)": "20001 levels", "z ~ factor(a):as.factor(a)": "50000 covariates",
+		"z ~ factor(c)": "5000 covariates that are stored in full; is it an identifier", "z ~ factor(a)": "600000 rows by 1999",
 	} {
 		_, err := encode(text, data, data)
 		wantError(t, err, frame.ErrTooLarge, phrase)
@@ -234,11 +243,24 @@ func TestDamagedState(t *testing.T) {
 		`{"formula": "z ~ a", "levels": {"b": ["u", "v"]}}`,
 		`{"formula": "z ~ log(a)", "levels": {"log(a)": ["u", "v"]}}`,
 		`{"formula": "z ~ log(scale(a))"}`,
+		`{"formula": "z ~ a", "dense_limit": -1}`,
+		`{"formula": "z ~ s(scale(a))"}`,
+		`{"formula": "z ~ s(a)", "groups": {"a": ["u"]}}`,
+		`{"formula": "z ~ s(a)", "numeric": ["a"]}`,
+		`{"formula": "z ~ s(a, by = b)"}`,
+		`{"formula": "z ~ (1 | a)", "groups": {"a": []}}`,
+		`{"formula": "z ~ (1 | a)", "groups": {"a": ["u", "u"]}}`,
+		`{"formula": "z ~ (1 | a)", "groups": {"a": ["u"]}, "combinations": {"a": [0]}}`,
+		`{"formula": "z ~ (1 | a:b)", "groups": {"a": ["u"], "b": ["v"]}}`,
+		`{"formula": "z ~ (1 | a:b)", "groups": {"a": ["u"], "b": ["v"]}, "combinations": {"a:b": [0, 1]}}`,
+		`{"formula": "z ~ (1 | a:b)", "groups": {"a": ["u"], "b": ["v"]}, "combinations": {"a:b": [-1, 0]}}`,
+		`{"formula": "z ~ (1 | a:b)", "groups": {"a": ["u"], "b": ["v"]}, "combinations": {"a:b": [0, 0, 0]}}`,
+		`{"formula": "z ~ (1 | a:b)", "groups": {"a": ["u"], "b": ["v"]}, "combinations": {"a:b": [0, 0, 0, 0]}}`,
 		`{"formula": "z ~ poly(a, 2)", "constants": {"poly(a, 2)": [1, 2, 3]}}`,
 	} {
 		var s State
 		must(0, json.Unmarshal([]byte(text), &s))
-		if _, err := Restore(s); err == nil || errors.Is(err, ErrSyntax) {
+		if _, err := Restore(s, recognise); err == nil || errors.Is(err, ErrSyntax) {
 			t.Errorf("%s: error = %v", text, err)
 		}
 	}
@@ -247,6 +269,7 @@ func TestDamagedState(t *testing.T) {
 func FuzzFormula(f *testing.F) {
 	for _, seed := range []string{
 		"log(a) ~ b*f - b + offset(c)", "z ~ (a + g + wet)^2/factor(code)", "z ~ poly(a, 2):relevel(f, 'clay') + I(scale(b) > 0)",
+		"z ~ s(scale(a), by = f) + (0 + b | f:g) + vary(c)",
 		"wet ~ `net area` + f %in% c('peat', 2) + factor(g, levels = c('v', 'u')) + I(f != 'a')",
 	} {
 		f.Add(seed)
@@ -257,10 +280,11 @@ func FuzzFormula(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if again, err := encode(must(Parse(text)).String(), data, data); again != got {
+		if again, err := encode(must(Parse(text, recognise)).String(), data, data); again != got {
 			t.Fatalf("%q changes when printed and parsed: %v", text, err)
 		}
-		columns, offset, _ := must(must(Parse(text)).Learn(data)).Encode(data)
+		terms, offset, _ := must(must(Parse(text, recognise)).Learn(data, 0)).Encode(data)
+		columns := flatten(terms)
 		if slices.ContainsFunc(slices.Concat(append(columns, offset)...), func(x float64) bool { return !finite(x) }) {
 			t.Fatalf("%q makes %v from complete rows", text, columns)
 		}

@@ -33,6 +33,7 @@ func (t term) key() string {
 // An expander applies the algebra of Wilkinson and Rogers (1973), giving
 // terms in the order that R does.
 type expander struct {
+	recognise Recogniser
 	variables []*variable
 	index     map[string]int // by label
 	work      int
@@ -97,7 +98,7 @@ func (x *expander) expand(n *expr.Node) ([]term, error) {
 	case n.Kind == expr.Binary && slices.Contains([]string{":", "*", "/", "%in%"}, n.Text) && !isMembership(n):
 		return x.product(n)
 	}
-	v, err := newVariable(n)
+	v, err := x.recognise.variable(n)
 	if err != nil {
 		return nil, err
 	}

@@ -15,6 +15,7 @@ const (
 	factor                 // factor(), relevel() or a comparison
 	polynomial             // poly()
 	offset
+	special // what the recogniser claims
 )
 
 // A variable is one operand of the algebra of terms.
@@ -29,6 +30,7 @@ type variable struct {
 	order    []*expr.Node // of a factor, from levels = c(…)
 	degree   int
 	raw      bool
+	inputs   []*input // of a special term
 }
 
 func newVariable(n *expr.Node) (*variable, error) {
@@ -37,7 +39,7 @@ func newVariable(n *expr.Node) (*variable, error) {
 		return nil, expr.Errorf("a dot for all other columns is not supported, as it would take in the coordinates; name the covariates")
 	}
 	if n.Is(expr.Binary, "|") && !n.Args[0].IsLogical() {
-		return nil, expr.Errorf("random effects such as (%s) are not supported; use factor() for a fixed effect, or I(%s) for a logical or", n, n)
+		return nil, expr.Errorf("(%s) is not among the random effects that can be fitted; use factor() for a fixed effect, or I(%s) for a logical or", n, n)
 	}
 	if err := v.unwrap(n); err != nil {
 		return nil, err
@@ -55,12 +57,15 @@ func newVariable(n *expr.Node) (*variable, error) {
 	return v, nil
 }
 
-func newResponse(n *expr.Node) (*variable, error) {
-	v, err := newVariable(n.Bare())
+func newResponse(n *expr.Node, recognise Recogniser) (*variable, error) {
+	v, err := recognise.variable(n)
 	if err != nil {
 		return nil, err
 	}
-	if v.role == polynomial || v.role == offset || v.role == factor && v.value != n.Bare() || v.learnt != nil {
+	if v.role == special {
+		return nil, expr.Errorf("%s cannot be the response; it belongs on the right of ~", v.label)
+	}
+	if v.role == polynomial || v.role == offset || v.role == factor && v.value != n || v.learnt != nil {
 		return nil, expr.Errorf("the response %s must be a number or a comparison that is computed from its own row", v.label)
 	}
 	return v, nil
@@ -174,10 +179,10 @@ func literals(n *expr.Node) ([]*expr.Node, error) {
 // returns nil for any other.
 func unsupported(n *expr.Node) error {
 	switch n.Text {
-	case "s", "te", "ti", "t2", "lo":
-		return expr.Errorf("%s is not needed for the surface, which every fit has (see --coords); for a curve in a covariate use poly(a, 3)", n)
+	case "te", "ti", "t2", "lo":
+		return expr.Errorf("%s is not supported: every fit already has the surface; use s(a) for a curve in a covariate, or vary(a) for a coefficient that varies over the domain", n)
 	case "bs", "ns", "rcs":
-		return expr.Errorf("splines such as %s are not supported; use poly(a, 3), or a hinge such as pmax(a - 5, 0)", n)
+		return expr.Errorf("splines such as %s are not supported; use s(a), whose smoothness is estimated", n)
 	case "cbind":
 		return expr.Errorf("%s is not supported; for counts of successes and failures, fit the proportion, as in I(s/(s + f)), and give the trials with --weights", n)
 	case "ordered", "as.ordered":
