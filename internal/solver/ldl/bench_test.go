@@ -42,3 +42,35 @@ func BenchmarkStages(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkDesigns times the analysis of meshes with loose nodes, and reports
+// the modelled work and the memory, with the hint and without it.
+func BenchmarkDesigns(b *testing.B) {
+	for _, c := range []struct {
+		kind                     string
+		side, levels, rows, span int
+	}{
+		{"none", 100, 0, 0, 0},
+		{"sites", 32, 200000, 1, 0},
+		{"local", 100, 50000, 3, 2},
+		{"regional", 100, 2000, 10, 32},
+		{"crossed", 316, 10, 100000, everywhere},
+		{"crossed", 100, 2000, 10, everywhere},
+		{"crossed", 316, 20000, 2, everywhere},
+		{"crossed", 32, 20000, 2, everywhere},
+		{"crossed", 32, 5000, 200, everywhere},
+	} {
+		b.Run(fmt.Sprintf("%s/%d/%dx%d", c.kind, c.side*c.side, c.levels, c.rows), func(b *testing.B) {
+			d := newDesign(c.side).factor(c.levels, c.rows, c.span)
+			g, p := d.analyze(b)
+			for b.Loop() {
+				_, err := Analyze(b.Context(), g, Hints{Loose: d.loose})
+				check(b, err)
+			}
+			for prefix, p := range map[string]*Pattern{"": p, "unhinted-": analyze(b, g)} {
+				b.ReportMetric(p.forSaddle().workload/1e6, prefix+"work")
+				b.ReportMetric(float64(p.Bytes())/1e6, prefix+"MB")
+			}
+		})
+	}
+}

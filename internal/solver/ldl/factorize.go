@@ -57,7 +57,11 @@ func (f *factor) factorize(ctx context.Context, t *team, a Saddle, workers int) 
 	// Looking only now makes the node independent of the workers' timing.
 	for i, pivot := range f.pivots {
 		if !(pivot > 0 && pivot <= math.MaxFloat64 && 1/pivot <= math.MaxFloat64) {
-			return &PivotError{Node: int(f.node[i])}
+			node := f.node[i]
+			if f.definite(i) > 0 && math.IsNaN(pivot) {
+				node = f.mate[node] // whose f comes first in the pivot
+			}
+			return &PivotError{Node: int(node)}
 		}
 	}
 	f.valid = true
@@ -102,19 +106,36 @@ func (m *member) factorizeFront(k int32) {
 	front, u := m.front(k), m.panel(s)
 	clear(front.Data[:w*front.Stride])
 	m.assemble(s, front)
+	// The product comes before the children's share of the update, which spares
+	// clearing it. Guests cannot wait for that.
+	op := dense.Overwrite
+	if s.host {
+		op = 0
+		for i := w; i < n; i++ {
+			clear(front.Row(i, n)[i&^1:])
+		}
+	}
 	for c := s.child; c >= 0; c = m.supernodes[c].sibling {
 		child := &m.supernodes[c]
-		m.move(dense.ScatterAdd, front, m.update(c), child.inParent, 0, int(child.early))
+		rows := int(child.early)
+		if child.guest {
+			if m.ctx.Err() != nil {
+				return
+			}
+			m.factorizeFront(c)
+			rows = len(child.inParent)
+		}
+		m.move(dense.ScatterAdd, front, m.update(c), child.inParent, 0, rows)
 	}
-	m.eliminate(front, u, w, n, m.pivots[s.first:])
+	m.eliminate(front, u, w, n, int(s.first))
 	if w == n {
 		return
 	}
-	// The product comes before the children's share, which spares clearing.
-	m.mul(dense.Overwrite|dense.Negate|dense.TransA|dense.Upper, n-w, n-w, w, front.From(w, w), u.From(0, w), front.From(0, w))
+	m.mul(op|dense.Negate|dense.TransA|dense.Upper, n-w, n-w, w, front.From(w, w), u.From(0, w), front.From(0, w))
 	for c := s.child; c >= 0; c = m.supernodes[c].sibling {
-		child := &m.supernodes[c]
-		m.move(dense.ScatterAdd, front, m.update(c), child.inParent, int(child.early), len(child.inParent))
+		if child := &m.supernodes[c]; !child.guest {
+			m.move(dense.ScatterAdd, front, m.update(c), child.inParent, int(child.early), len(child.inParent))
+		}
 	}
 }
 
@@ -145,20 +166,25 @@ func (m *member) assemble(s *supernode, front dense.Matrix) {
 }
 
 // eliminate turns the first w rows of a front, n wide, into those of DU, and
-// writes the rows of U to u. Halving them leaves the work to matrix products.
-func (m *member) eliminate(front, u dense.Matrix, w, n int, pivots []float64) {
+// writes the rows of U to u. They begin at the given position. Halving them
+// leaves the work to matrix products.
+func (m *member) eliminate(front, u dense.Matrix, w, n, position int) {
 	if w > m.block {
 		h := half(w, m.block)
-		m.eliminate(front, u, h, n, pivots)
+		m.eliminate(front, u, h, n, position)
 		m.mul(dense.Negate|dense.TransA|dense.Upper, w-h, n-h, h, front.From(h, h), u.From(0, h), front.From(0, h))
-		m.eliminate(front.From(h, h), u.From(h, h), w-h, n-h, pivots[h/m.block:])
+		m.eliminate(front.From(h, h), u.From(h, h), w-h, n-h, position+h/m.block)
 		return
 	}
-	if m.block == 1 {
-		pivots[0] = front.Data[0]
-		u.Data[0] = 1 / pivots[0]
-	} else {
-		pivots[0] = invertPair(u, front)
+	switch sign := m.definite(position); {
+	case m.block == 1:
+		m.pivots[position] = front.Data[0]
+		u.Data[0] = 1 / front.Data[0]
+	case sign == 0:
+		m.pivots[position] = invertPair(u, front)
+	default:
+		m.pivots[position] = divideDefinite(u, front, n, sign)
+		return
 	}
 	dense.Mul(dense.Overwrite, w, n-w, w, u.From(0, w), u, front.From(0, w))
 }

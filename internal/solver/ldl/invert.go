@@ -34,9 +34,12 @@ func (m *member) invertFront(k int32) {
 	}
 	m.finishInverse(z, u, w)
 	m.extract(s, z)
-	for c := s.child; c >= 0; c = m.supernodes[c].sibling {
+	for c := s.child; c >= 0 && m.ctx.Err() == nil; c = m.supernodes[c].sibling {
 		index := m.supernodes[c].inParent
 		m.move(dense.Gather, m.update(c), z, index, 0, len(index))
+		if m.supernodes[c].guest {
+			m.invertFront(c)
+		}
 	}
 }
 

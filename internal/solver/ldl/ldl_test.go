@@ -112,18 +112,25 @@ func TestWorkersChangeNoBit(t *testing.T) {
 					t.Errorf("%d workers differ from one", f.Workers)
 				}
 
-				// Ax = b, and the f rows of A⁻¹A have ones on the diagonal.
-				ax, diagonal := make([]float64, 2*n), make([]float64, n)
-				g.each(func(e, i, j int) {
-					ax[i] += m.Cross[e]*x[n+j] - m.NegScale*m.Neg[e]*x[j]
-					ax[n+j] += m.Cross[e]*x[i] + m.PosScale*m.Pos[e]*x[n+i]
-					diagonal[j] += cross[e]*m.Cross[e] + pos[e]*m.PosScale*m.Pos[e]
-				})
-				checkClose(t, "Ax", ax, b, 1e-11)
-				checkClose(t, "diagonal of A⁻¹A", diagonal, slices.Repeat([]float64{1}, n), 1e-11)
+				checkIdentities(t, g, m, b, x, pos, cross)
 			}
 		}
 	})
+}
+
+// checkIdentities checks that Ax = b, and that the f rows of A⁻¹A have ones on
+// the diagonal.
+func checkIdentities(t *testing.T, g Graph, m Saddle, b, x, pos, cross []float64) {
+	t.Helper()
+	n := len(g.Start) - 1
+	ax, diagonal := make([]float64, 2*n), make([]float64, n)
+	g.each(func(e, i, j int) {
+		ax[i] += m.Cross[e]*x[n+j] - m.NegScale*m.Neg[e]*x[j]
+		ax[n+j] += m.Cross[e]*x[i] + m.PosScale*m.Pos[e]*x[n+i]
+		diagonal[j] += cross[e]*m.Cross[e] + pos[e]*m.PosScale*m.Pos[e]
+	})
+	checkClose(t, "Ax", ax, b, 1e-11)
+	checkClose(t, "diagonal of A⁻¹A", diagonal, slices.Repeat([]float64{1}, n), 1e-11)
 }
 
 func TestConcurrentSolves(t *testing.T) {
@@ -190,16 +197,21 @@ func TestBytesMatchAllocation(t *testing.T) {
 		p := analyze(t, g)
 		f := p.NewSaddleFactor()
 		check(t, f.Factorize(t.Context(), randomSaddle(rng, g)))
-		numbers := len(f.factor.pivots) + len(f.team.shared)
-		for _, panels := range f.factor.panels {
-			numbers += len(panels)
-		}
-		for _, m := range f.team.members {
-			numbers += len(m.own)
-		}
-		if p.Bytes() != 8*numbers {
-			t.Errorf("Bytes = %d, but the factor holds %d", p.Bytes(), 8*numbers)
-		}
+		checkBytes(t, f)
+	}
+}
+
+func checkBytes(t *testing.T, f *SaddleFactor) {
+	t.Helper()
+	numbers := len(f.factor.pivots) + len(f.team.shared) + len(f.packed)
+	for _, panels := range f.factor.panels {
+		numbers += len(panels)
+	}
+	for _, m := range f.team.members {
+		numbers += len(m.own)
+	}
+	if f.pattern.Bytes() != 8*numbers {
+		t.Errorf("Bytes = %d, but the factor holds %d", f.pattern.Bytes(), 8*numbers)
 	}
 }
 

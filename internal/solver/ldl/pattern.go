@@ -18,6 +18,8 @@ type Graph struct {
 	Index []int32
 }
 
+func (g Graph) row(i int32) []int32 { return g.Index[g.Start[i]:g.Start[i+1]] }
+
 // ErrGraph reports a Graph that breaks the rules of its type.
 var ErrGraph = errors.New("invalid graph")
 
@@ -35,6 +37,11 @@ type Pattern struct {
 	below    int   // blocks of L below the diagonal
 	slabs    []int // blocks in each array of panels
 	workload float64
+
+	// paired, unless nil, is the pattern that a SaddleFactor uses. Only that one
+	// has mate, which gives the node that each is paired with, or else itself.
+	paired *pairing
+	mate   []int32
 }
 
 // supernode is a run of positions that are eliminated in one front. Supernodes
@@ -51,6 +58,10 @@ type supernode struct {
 	early    int32
 
 	slab, panel int32 // where its width×size blocks of U begin
+
+	// A guest is visited in the course of the visit to its parent, the host. So
+	// the guests of a host take turns in the same memory.
+	guest, host bool
 }
 
 // link ties entry (i, j) of the graph, and its mirror (j, i), to a column of the
@@ -65,7 +76,7 @@ type Hints struct {
 	// Loose lists the nodes that belong to no mesh, such as the levels of a
 	// factor. In a Saddle, the g of such a node must be a dummy: Neg is positive
 	// on its diagonal and zero in the rest of its row, and Cross is zero in its
-	// row and column. Its diagonal in Pos must be positive.
+	// row. Its diagonal in Pos must be positive. The zeros are not checked.
 	Loose []int32
 }
 
@@ -85,26 +96,61 @@ func Analyze(ctx context.Context, g Graph, hints Hints) (*Pattern, error) {
 	if n == 0 {
 		return &Pattern{}, nil
 	}
-	nodes, err := order.Dissect(ctx, g.Start, g.Index, hints.Last)
+	orders, err := order.Candidates(ctx, g.Start, g.Index, hints.Last, hints.Loose)
 	if err != nil {
 		return nil, err
 	}
-	t := newTree(g, nodes)
-	if err := ctx.Err(); err != nil {
-		return nil, err
+	loose := make([]bool, n)
+	for _, v := range hints.Loose {
+		loose[v] = true
 	}
+	for _, v := range hints.Last {
+		loose[v] = false
+	}
+	var p *Pattern
+	least := math.Inf(1)
+	for _, nodes := range orders {
+		other := outline(g, nodes, loose)
+		cost := other.workload
+		if other.paired = other.pair(g, loose); other.paired != nil {
+			cost = other.paired.cost(g)
+		}
+		if cost < least {
+			p, least = other, cost
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	p.connect(g, mirror)
+	if p.paired != nil {
+		if err := p.paired.connect(g); err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+// outline returns the pattern of g under an order, with its supernodes and their
+// cost but not yet connected.
+func outline(g Graph, nodes []int32, loose []bool) *Pattern {
+	t := newTree(g, nodes)
 	p := &Pattern{values: len(g.Index)}
 	for _, count := range t.count {
 		p.below += int(count) - 1
 	}
+	t.batch(g, loose)
 	p.group(t)
-	p.connect(g, mirror)
-	return p, nil
+	p.lodge(loose)
+	return p
 }
 
 // Entries returns the number of entries on and below the diagonal of L, with
 // block (1 or 2) unknowns a node. It leaves out the zeros that pad supernodes.
 func (p *Pattern) Entries(block int) int {
+	if block == 2 {
+		p = p.forSaddle()
+	}
 	return block*block*p.below + len(p.node)*block*(block+1)/2
 }
 

@@ -20,7 +20,7 @@ type plan struct {
 	subtrees []span  // costliest first
 	top      []int32 // ascending
 	// shared marks the fronts that outlive a worker's visit to a subtree: those
-	// of the top and of its children.
+	// of the top and of its children, other than guests.
 	shared []bool
 	// Matrix fronts are measured in blocks, and vector fronts in nodes.
 	matrices, vectors layout
@@ -68,7 +68,7 @@ func (p *Pattern) newPlan(workers int) *plan {
 	for _, k := range best.top {
 		best.shared[k] = true
 		for c := p.supernodes[k].child; c >= 0; c = p.supernodes[c].sibling {
-			best.shared[c] = true
+			best.shared[c] = !p.supernodes[c].guest
 		}
 	}
 	best.matrices = p.arrange(best, func(s *supernode) int { return int(s.size)*s.stride() + lineNodes })
@@ -83,7 +83,11 @@ func (p *Pattern) cut(all []span, workers int, limit float64) (*plan, float64) {
 	pl := &plan{workers: workers}
 	top := 0.0
 	for k, s := range p.supernodes {
-		if all[k].cost > limit {
+		if s.guest {
+			if up := s.parent; !p.supernodes[up].guest && all[up].cost > limit {
+				top += all[k].cost
+			}
+		} else if all[k].cost > limit {
 			pl.top = append(pl.top, int32(k))
 			top += frontCost(s.width, s.size)
 		} else if s.parent < 0 || all[s.parent].cost > limit {
@@ -133,7 +137,7 @@ func (p *Pattern) arrange(pl *plan, size func(*supernode) int) layout {
 	}
 	for _, t := range pl.subtrees {
 		for k := t.first; k <= t.root; k++ {
-			visit(k, !pl.shared[k], &l.own)
+			visit(k, !pl.shared[k] && !p.supernodes[k].guest, &l.own)
 		}
 	}
 	for _, k := range pl.top {
@@ -143,6 +147,7 @@ func (p *Pattern) arrange(pl *plan, size func(*supernode) int) layout {
 	for k := range p.supernodes {
 		need := size(&p.supernodes[k])
 		switch {
+		case p.supernodes[k].guest:
 		case !stacked[k]:
 			l.offset[k] = l.shared
 			l.shared += need
@@ -150,6 +155,17 @@ func (p *Pattern) arrange(pl *plan, size func(*supernode) int) layout {
 			l.offset[k] = end - l.offset[k] - need
 		case parity[k] == 1:
 			l.offset[k] = l.own - l.offset[k] - need
+		}
+	}
+	// Guests lie beyond a worker's stacks, and a guest's own guests beyond it.
+	stacks := l.own
+	for k := len(p.supernodes) - 1; k >= 0; k-- {
+		if s := &p.supernodes[k]; s.guest {
+			l.offset[k] = stacks
+			if up := &p.supernodes[s.parent]; up.guest {
+				l.offset[k] = l.offset[s.parent] + size(up)
+			}
+			l.own = max(l.own, l.offset[k]+size(s))
 		}
 	}
 	return l

@@ -24,32 +24,52 @@ type SaddleFactor struct {
 	// GOMAXPROCS. It has no effect on results.
 	Workers int
 
-	factor factor
-	team   team
+	pattern *Pattern
+	factor  factor
+	team    team
+	packed  []float64 // if loose nodes are paired, the values after their exchanges
 }
 
 // NewSaddleFactor returns an empty factor. Its first Factorize allocates.
 func (p *Pattern) NewSaddleFactor() *SaddleFactor {
-	return &SaddleFactor{factor: factor{Pattern: p, block: 2}}
+	return &SaddleFactor{pattern: p, factor: factor{Pattern: p.forSaddle(), block: 2}}
+}
+
+// forSaddle returns the pattern that a SaddleFactor works on.
+func (p *Pattern) forSaddle() *Pattern {
+	if p.paired != nil {
+		return p.paired.Pattern
+	}
+	return p
 }
 
 // Bytes returns the memory that a SaddleFactor with the default Workers needs
-// for its panels, pivots and fronts. It allocates none of them.
+// for its panels, fronts and other numbers. It allocates none of them.
 func (p *Pattern) Bytes() int {
+	numbers := len(p.node)
+	if p.paired != nil {
+		numbers += 3 * p.paired.values
+	}
+	p = p.forSaddle()
 	pl := p.newPlan(p.usefulWorkers(0))
 	blocks := pl.matrices.shared + pl.workers*pl.matrices.own
 	for _, slab := range p.slabs {
 		blocks += slab
 	}
-	return 8 * (4*blocks + len(p.node))
+	return 8 * (4*blocks + numbers)
 }
 
 // Factorize replaces f with the factorisation of m. It returns a *PivotError
-// unless every pivot [−a b; b c] is finite, with a > 0 and ac + b² > 0.
+// unless every pivot [−a b; b c] is finite, with a > 0 and ac + b² > 0. For a
+// loose node, b = 0 and so c must be positive.
 func (f *SaddleFactor) Factorize(ctx context.Context, m Saddle) error {
-	f.factor.mustMatch(m.Neg)
-	f.factor.mustMatch(m.Cross)
-	f.factor.mustMatch(m.Pos)
+	f.pattern.mustMatch(m.Neg)
+	f.pattern.mustMatch(m.Cross)
+	f.pattern.mustMatch(m.Pos)
+	if q := f.pattern.paired; q != nil {
+		f.packed = reserve(f.packed, 3*q.values)
+		m = q.pack(f.packed, m)
+	}
 	return f.factor.factorize(ctx, &f.team, m, f.Workers)
 }
 
@@ -67,12 +87,22 @@ func (f *SaddleFactor) Solve(g, x []float64, nrhs int) {
 // neg[e]. cross and neg may each be nil. It takes twice the arithmetic of
 // Factorize, and leaves the factor as it was.
 func (f *SaddleFactor) Invert(ctx context.Context, pos, cross, neg []float64) error {
-	f.factor.mustMatch(pos)
+	f.pattern.mustMatch(pos)
 	if cross != nil {
-		f.factor.mustMatch(cross)
+		f.pattern.mustMatch(cross)
 	}
 	if neg != nil {
-		f.factor.mustMatch(neg)
+		f.pattern.mustMatch(neg)
 	}
-	return f.factor.invert(ctx, &f.team, pos, cross, neg)
+	q := f.pattern.paired
+	if q == nil {
+		return f.factor.invert(ctx, &f.team, pos, cross, neg)
+	}
+	f.factor.mustBeValid()
+	z := q.split(f.packed)
+	if err := f.factor.invert(ctx, &f.team, z.Pos, z.Cross, z.Neg); err != nil {
+		return err
+	}
+	q.unpack(neg, cross, pos, f.packed)
+	return nil
 }

@@ -31,8 +31,10 @@ func (f *factor) solve(rhs [2][]float64, nrhs int, up func(*member, int32)) {
 	}
 	t.prepare(context.Background(), f, &f.plan.vectors, f.block*nrhs)
 	t.rhs, t.nrhs = rhs, nrhs
+	f.exchange(rhs[0], rhs[1], nrhs)
 	t.up(up)
 	t.down((*member).backward)
+	f.exchange(rhs[0], rhs[1], nrhs)
 	t.release()
 	solvers.Put(t)
 }
@@ -46,6 +48,9 @@ func (m *member) forward(k int32) {
 	clear(y.Data[w*nrhs : n*nrhs])
 	for c := s.child; c >= 0; c = m.supernodes[c].sibling {
 		child := &m.supernodes[c]
+		if child.guest {
+			m.forward(c)
+		}
 		dense.AddRows(y.Data, m.memory(c)[int(child.width)*m.unit:], child.inParent, m.unit)
 	}
 	m.solveLower(y, u, w, nrhs)
@@ -62,6 +67,14 @@ func (m *member) forward(k int32) {
 		}
 		second, next := m.rhs[1][int(v)*nrhs:][:nrhs], y.Row(at+1, nrhs)
 		d00, d01, d11 := d[0], d[1], d[u.Stride+1]
+		if m.definite(int(s.first)+i) != 0 {
+			ra, l := d[u.Stride], -d01/d11 // as divideDefinite left them
+			for j, x := range y.Row(at, nrhs) {
+				second[j] = (next[j] - l*x) * d11
+				first[j] = x*ra - l*second[j]
+			}
+			continue
+		}
 		for j, x := range y.Row(at, nrhs) {
 			first[j], second[j] = d00*x+d01*next[j], d01*x+d11*next[j]
 		}
@@ -74,6 +87,11 @@ func (m *member) whiten(k int32) {
 	s := &m.supernodes[k]
 	for i := s.first; i < s.first+s.width; i++ {
 		m.rhs[0][m.node[i]] /= math.Sqrt(m.pivots[i])
+	}
+	for c := s.child; c >= 0; c = m.supernodes[c].sibling {
+		if m.supernodes[c].guest {
+			m.whiten(c)
+		}
 	}
 }
 
@@ -91,6 +109,9 @@ func (m *member) backward(k int32) {
 	for c := s.child; c >= 0; c = m.supernodes[c].sibling {
 		child := &m.supernodes[c]
 		dense.PickRows(m.memory(c)[int(child.width)*m.unit:], x.Data, child.inParent, m.unit)
+		if child.guest {
+			m.backward(c)
+		}
 	}
 }
 

@@ -61,7 +61,8 @@ func reserve(s []float64, n int) []float64 {
 // release lets go of everything but the team's own memory.
 func (t *team) release() { *t = team{shared: t.shared, members: t.members} }
 
-// up visits every supernode after its children, unless the context ends.
+// up visits every supernode after its children, unless the context ends. Here and
+// in down, guests are left to their hosts.
 func (t *team) up(visit func(*member, int32)) {
 	t.visitSubtrees(visit, false)
 	t.visitTop(visit, false)
@@ -101,10 +102,12 @@ func (t *team) visitSubtrees(visit func(*member, int32), down bool) {
 
 func (m *member) visitSubtree(s span, visit func(*member, int32), down bool) {
 	for i := int32(0); i <= s.root-s.first && m.ctx.Err() == nil; i++ {
+		k := s.first + i
 		if down {
-			visit(m, s.root-i)
-		} else {
-			visit(m, s.first+i)
+			k = s.root - i
+		}
+		if !m.supernodes[k].guest {
+			visit(m, k)
 		}
 	}
 }

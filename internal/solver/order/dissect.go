@@ -25,23 +25,37 @@ func leafSize(n int) int {
 //
 // The only error is that of ctx.
 func Dissect(ctx context.Context, start []int, index []int32, last []int32) ([]int32, error) {
-	n := len(start) - 1
-	whole := piece{graph{start: make([]int32, n+1), adj: index}, make([]int32, n)}
-	for v := range n {
-		whole.start[v+1], whole.label[v] = int32(start[v+1]), int32(v)
+	g := newGraph(start, index)
+	aside := make([]uint8, g.len())
+	tail := setAside(aside, last)
+	order, err := dissect(ctx, g, aside, findHubs(&g, aside), leafSize(g.len()))
+	if err != nil {
+		return nil, err
 	}
-	aside := make([]uint8, n)
-	var tail []int32
-	for _, v := range last {
+	return append(order, tail...), nil
+}
+
+// setAside marks the vertices, and returns those that were not marked before.
+func setAside(aside []uint8, vertices []int32) (marked []int32) {
+	for _, v := range vertices {
 		if aside[v] != separator {
-			aside[v], tail = separator, append(tail, v)
+			aside[v], marked = separator, append(marked, v)
 		}
 	}
-	hubs := findHubs(&whole.graph, aside)
+	return marked
+}
 
-	rest := n - len(tail) - len(hubs)
+// dissect orders the vertices that are not set aside, and the hubs, which are.
+// Pieces of up to leaf vertices are ordered greedily.
+func dissect(ctx context.Context, g graph, aside []uint8, hubs []int32, leaf int) ([]int32, error) {
+	n, rest := g.len(), 0
+	whole := piece{g, make([]int32, n)}
+	for v := range n {
+		whole.label[v] = int32(v)
+		rest += oneIf(aside[v] != separator)
+	}
 	d := &dissection{
-		ctx: ctx, input: &whole.graph, aside: aside,
+		ctx: ctx, input: &whole.graph, aside: aside, leaf: leaf,
 		order: make([]int32, rest, n), reach: make([]int32, rest),
 		idle: make(chan *worker, runtime.GOMAXPROCS(0)),
 	}
@@ -55,14 +69,15 @@ func Dissect(ctx context.Context, start []int, index []int32, last []int32) ([]i
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return append(d.withHubs(hubs), tail...), nil
+	return d.withHubs(hubs), nil
 }
 
 // dissection is the state that the workers share.
 type dissection struct {
 	ctx   context.Context
 	input *graph
-	aside []uint8 // separator for the vertices that are placed afterwards
+	aside []uint8 // separator for the vertices that are placed by other means
+	leaf  int     // the size up to which a piece is ordered greedily
 
 	order []int32
 	reach []int32 // for the last position of a piece, its first; else the position itself
@@ -110,7 +125,7 @@ func (w *worker) orderPiece(p *piece, at int) {
 		w.reach[i] = int32(i)
 	}
 	w.reach[at+n-1] = int32(at)
-	if n <= leafSize(w.input.len()) {
+	if n <= w.leaf {
 		w.greedy.order(order, p.label, w.input, w.aside)
 		return
 	}

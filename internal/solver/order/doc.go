@@ -7,6 +7,10 @@
 // graphs (Karypis and Kumar 1998). Small pieces are ordered greedily, by
 // approximate mean fill (Rothberg and Eisenstat 1998).
 //
+// Loose vertices, such as the levels of a factor, are no part of the mesh. Each
+// goes before it, within its dissection, or after the piece that it touches.
+// [Candidates] makes that choice in a few ways.
+//
 // Nothing is random, and pieces share no state, so the order is the same
 // however many goroutines work on it.
 package order

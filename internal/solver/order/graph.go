@@ -7,6 +7,29 @@ type graph struct {
 	weight []int32 // how many of the input's vertices each stands for
 }
 
+// newGraph returns a view of the caller's rows.
+func newGraph(start []int, index []int32) graph {
+	g := graph{start: make([]int32, len(start)), adj: index}
+	for v, at := range start {
+		g.start[v] = int32(at)
+	}
+	return g
+}
+
+// filter returns the graph in which v keeps the neighbours u that pass a test.
+func (g *graph) filter(keep func(v, u int32) bool) graph {
+	out := graph{start: make([]int32, g.len()+1)}
+	for v := range int32(g.len()) {
+		for _, u := range g.neighbours(v) {
+			if keep(v, u) {
+				out.adj = append(out.adj, u)
+			}
+		}
+		out.start[v+1] = int32(len(out.adj))
+	}
+	return out
+}
+
 func (g *graph) len() int { return len(g.start) - 1 }
 
 func (g *graph) neighbours(v int32) []int32 { return g.adj[g.start[v]:g.start[v+1]] }

@@ -14,8 +14,8 @@ func findHubs(g *graph, aside []uint8) []int32 {
 	for v := range int32(g.len()) {
 		count[min(len(g.neighbours(v)), len(count)-1)]++
 	}
-	median := 0
-	for seen := count[0]; 2*seen < g.len(); seen += count[median] {
+	median := 0 // of the rows that are not empty
+	for seen := 0; 2*seen < g.len()-count[0]; seen += count[median] {
 		median++
 	}
 	var hubs []int32
