@@ -70,6 +70,9 @@ var groups = map[string]group{
 	"model": {
 		uses:  []string{"internal/solver", "sparse", "inference", "frame", "internal/lazy"},
 		shuns: slices.Concat(geometry, files, flags),
+		exceptions: []exception{
+			{"internal/model/term", "encoding/json", "each term gives its own state, so that a new one needs no change to the model file"},
+		},
 	},
 	// Geometry knows nothing of statistics or file formats.
 	"geometry": {

@@ -59,8 +59,13 @@ func Wald(h Hypothesis, beta []float64, covariance mat.Symmetric, df float64) (T
 	if math.IsNaN(mat.Sum(correlation)) || !cholesky.Factorize(correlation) || cholesky.Cond() > 1e12 || cholesky.SolveVecTo(&solved, &gap) != nil {
 		return Test{}, fmt.Errorf("%w: the equations of %q repeat one another, or one involves no coefficient", ErrHypothesis, h.Name)
 	}
-	f := mat.Dot(&gap, &solved) / float64(q)
-	return Test{Name: h.Name, DF: q, F: f, P: fTail(f, float64(q), df)}, nil
+	return NewTest(h.Name, q, mat.Dot(&gap, &solved)/float64(q), df), nil
+}
+
+// NewTest returns the test of so many equations whose F statistic is known, with df
+// degrees of freedom in the denominator.
+func NewTest(name string, equations int, f, df float64) Test {
+	return Test{Name: name, DF: equations, F: f, P: fTail(f, float64(equations), df)}
 }
 
 // fTail returns the upper tail of the F distribution, without forming 1 − CDF,

@@ -114,13 +114,13 @@ func withoutMinorParts(psi *sparse.Matrix, floatingPart func(node int32) int) *s
 }
 
 // place ties the sample's rows to their regions.
-func (a *areas) place(rows *sample, o *Options) (*engine.Design, error) {
+func (a *areas) place(rows *sample, o *Options) (*engine.Rows, error) {
 	t := rows.table
 	ids, err := t.Strings(o.RegionID)
 	if err != nil {
 		return nil, err
 	}
-	design := &engine.Design{Psi: a.psi}
+	basis := &engine.Rows{Sparse: a.psi}
 	var unmatched, outside []int
 	for i, id := range ids {
 		switch site := a.site[id]; site {
@@ -129,7 +129,7 @@ func (a *areas) place(rows *sample, o *Options) (*engine.Design, error) {
 		case outsideRegion:
 			outside = append(outside, i)
 		default:
-			design.Site = append(design.Site, site)
+			basis.Site = append(basis.Site, site)
 		}
 	}
 	describe := func(i int) string { return fmt.Sprintf("%q in %s", ids[i], t.Where(i)) }
@@ -145,5 +145,5 @@ func (a *areas) place(rows *sample, o *Options) (*engine.Design, error) {
 		rows.Warnf("dropped %s whose region is outside the domain: %s", countRows(len(outside)), listRows(outside, describe))
 		rows.drop(outside)
 	}
-	return design, nil
+	return basis, nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/internal/model/formula"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 )
 
 // coordinatePairs are the usual names of the coordinates, in order of preference.
@@ -16,7 +17,7 @@ var coordinatePairs = [][2]string{
 // NeededColumns returns the names of the columns that a fit may read, for
 // frame.ReadOptions, so that a wide file's other columns cost no memory.
 func NeededColumns(formulaText string, o Options) ([]string, error) {
-	f, err := formula.Parse(formulaText, nil)
+	f, err := formula.Parse(formulaText, term.Recognise)
 	if err != nil {
 		return nil, err
 	}

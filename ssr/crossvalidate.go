@@ -31,7 +31,7 @@ func CrossValidate(ctx context.Context, data *frame.Table, formula string, folds
 		return nil, err
 	}
 	v := &validator{setting: s}
-	if v.design, err = s.place(rows); err != nil {
+	if v.basis, err = s.place(rows); err != nil {
 		return nil, err
 	}
 	v.table = rows.table
@@ -43,7 +43,7 @@ func CrossValidate(ctx context.Context, data *frame.Table, formula string, folds
 			return nil, err
 		}
 	}
-	parts, err := folds.split(v.table, s.places(v.design))
+	parts, err := folds.split(v.table, s.places(v.basis))
 	if err != nil {
 		return nil, err
 	}
@@ -82,9 +82,9 @@ func CrossValidate(ctx context.Context, data *frame.Table, formula string, folds
 // validator holds all the rows of a cross-validation.
 type validator struct {
 	*setting
-	table  *frame.Table
-	design *engine.Design
-	data   estimate.Data
+	table *frame.Table
+	basis *engine.Rows
+	data  estimate.Data
 }
 
 type foldResult struct {
@@ -97,12 +97,12 @@ func (v *validator) holdOut(ctx context.Context, fold part, spec estimate.Spec) 
 	out := foldResult{name: fold.name}
 	training := &sample{table: v.table}
 	training.drop(fold.rows)
-	design, err := v.place(training)
+	basis, err := v.place(training)
 	if err != nil {
 		return foldResult{name: fold.name, err: err}
 	}
 	training.Warnings = nil // Any snapping has been reported for all the rows.
-	model, err := v.fitPlaced(ctx, training, design, spec)
+	model, err := v.fitPlaced(ctx, training, basis, spec)
 	if err != nil {
 		return foldResult{name: fold.name, err: err}
 	}
@@ -117,10 +117,10 @@ func (v *validator) holdOut(ctx context.Context, fold part, spec estimate.Spec) 
 func (v *validator) score(ctx context.Context, model *Model, rows []int, sums *errorSums) error {
 	var psi rowStack
 	for _, i := range rows {
-		index, value := v.design.Row(i)
+		index, value := v.basis.Row(i)
 		psi.push(index, value, 1)
 	}
-	p, err := model.predict(ctx, psi.matrix(len(model.f)), nil, v.table.Subset(rows), PredictOptions{Level: v.options.Level})
+	p, err := model.predict(ctx, psi.matrix(v.layout.Space.Len()), nil, v.table.Subset(rows), PredictOptions{Level: v.options.Level})
 	switch unseen := errors.Is(err, ErrUnseenLevel); {
 	case unseen && len(rows) == 1:
 		return nil

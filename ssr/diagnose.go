@@ -10,13 +10,13 @@ import (
 )
 
 // diagnose adds the warnings that a fit deserves to the sample's remarks.
-func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, data *estimate.Data, r *estimate.Result) {
-	whole := s.layout.Space.Mesh()
-	if slices.Contains(m.unknown, true) {
+func (s *setting) diagnose(m *Model, rows *sample, basis *engine.Rows, data *estimate.Data, r *estimate.Result) {
+	whole, summary, surface := s.layout.Space.Mesh(), &m.summary, r.Terms[0]
+	if slices.Contains(m.unknownNodes(), true) {
 		rows.LeftOut(s.layout, whole.Subset(func(t int) bool { return !m.known(t) }), whole.Area())
 	}
 	if len(s.options.Conditions) > 0 || s.options.Operator.Reaction != nil {
-		s.warnOfUnobservedParts(m, rows, data.Design)
+		s.warnOfUnobservedParts(m, rows, basis)
 	}
 	collapsed := r.KnownScale && r.Deviance < 0.1*r.NullDeviance && r.Deviance < 0.1*float64(summary.N) && s.options.Family == Binomial
 	if r.Degenerate || collapsed {
@@ -24,24 +24,24 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, data *estim
 	}
 
 	interpolating := r.EDF > 0.9*float64(summary.N)
-	coarse := r.EDF-float64(len(m.beta)) > 0.4*float64(summary.Nodes) && !s.options.DataNodes
+	coarse := surface.EDF > 0.4*float64(summary.Nodes) && !s.options.DataNodes
 	if coarse {
-		rows.Warnf("the fit has %.0f degrees of freedom on only %d nodes, so the mesh may be limiting it; try more --nodes", r.EDF, summary.Nodes)
+		rows.Warnf("the surface has %.0f degrees of freedom on only %d nodes, so the mesh may be limiting it; try more --nodes", surface.EDF, summary.Nodes)
 	}
 	selection := r.Selection
 	atLimit := func(v float64) bool { return math.IsInf(s.spec.Family.Link(v), 0) }
-	if selection != nil && selection.Criterion == inference.REML && s.spec.Criterion != inference.REML {
+	if selection != nil && selection.Criterion == inference.REML && (s.spec.Criterion == inference.GCV || s.spec.Criterion == inference.Auto && summary.frequentist()) {
 		rows.Warnf("the estimated error of prediction has no minimum short of interpolating the data, so λ was chosen by REML")
 	}
 	tau := s.options.Quantile
 	switch tail := float64(summary.N) * min(tau, 1-tau); {
-	case s.system.Unknowns() == 0:
+	case s.surface.Block().Free() == 0:
 		rows.Warnf("the conditions fix every node of the mesh, so the data do not move the surface; use a finer mesh")
 	case r.Deviance <= 1e-24*r.NullDeviance && !interpolating:
 		rows.Warnf("the fit is essentially perfect, so σ, the tests and the intervals reflect only rounding")
 	case tau != 0 && r.EDF > tail:
 		rows.Warnf("the fit has %.1f degrees of freedom, and only about %.3g rows lie beyond the quantile, so it will lie too near the centre of new data", r.EDF, tail)
-	case s.options.Matern && r.EDF < float64(len(m.beta))+0.01:
+	case s.options.Matern && surface.Vanished():
 		rows.Warnf("the data show no sign of a field, so its range and sd, and the intercept's standard error, are not determined")
 	case selection != nil && selection.End == inference.Smoothest:
 		rows.Warnf("%s is least at the upper end of the search for λ, where the surface is at its smoothest: the data show no spatial pattern beyond that, and any bands allow for none", selection.Name)
@@ -54,15 +54,6 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, data *estim
 		rows.Warnf("the fit nearly interpolates the data, with %.1f degrees of freedom for %d rows, so σ and the intervals are unreliable", r.EDF, summary.N)
 	}
 
-	if s.options.Matern {
-		switch r.RangeEnd {
-		case inference.Smoothest:
-			rows.Warnf("the range reached the upper end of its search, ten times the domain's width: the data show a trend, which determines only the ratio of field_sd to the range")
-		case inference.Roughest:
-			rows.Warnf("the range reached the lower end of its search, the spacing of the nodes: the field cannot be told from noise on this mesh")
-		}
-		warnOfLongEdges(s.layout, r.Range, &rows.Remarks)
-	}
 	if r.KnownScale && s.options.Family == Poisson || r.KnownScale && s.options.Weights != "" {
 		// The statistic's standard deviation is about √(2/df).
 		if df := float64(summary.N) - r.EDF; r.Pearson > 1.5 && (r.Pearson-1)*(r.Pearson-1) > 18/df {
@@ -74,15 +65,15 @@ func (s *setting) diagnose(m *Model, rows *sample, summary *Summary, data *estim
 // warnOfUnobservedParts warns of the separate parts that have an estimate
 // although no observation lies in them, as other lakes in a boundary file do
 // under a Dirichlet condition. They would enter a map or a volume unnoticed.
-func (s *setting) warnOfUnobservedParts(m *Model, rows *sample, design *engine.Design) {
+func (s *setting) warnOfUnobservedParts(m *Model, rows *sample, basis *engine.Rows) {
 	space := s.layout.Space
 	partOf, count := space.Mesh().Parts()
 	if count == 1 {
 		return
 	}
 	touched := make([]bool, space.Len())
-	for i := range design.Len() {
-		nodes, _ := design.Row(i)
+	for i := range basis.Len() {
+		nodes, _ := basis.Row(i)
 		for _, node := range nodes {
 			touched[node] = true
 		}

@@ -147,12 +147,12 @@ func TestPartWithoutDataUnderAConditionIsNamed(t *testing.T) {
 func TestCancellation(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 1))
 	data := survey(rng, scatter(rng, islands(), 80), 0.3).table()
-	for _, o := range []ssr.Options{{}, {Matern: true}, {Quantile: 0.5}, {Family: ssr.Gamma}} {
+	for _, o := range []ssr.Options{{}, {Matern: true}, {Tension: true, Anisotropy: true}, {Quantile: 0.5}, {Family: ssr.Gamma}} {
 		for _, stage := range []string{"meshing", "fitting"} {
 			ctx, cancel := context.WithCancel(t.Context())
 			o.Domain, o.Nodes = islands(), 100
 			o.Progress = func(p ssr.Progress) {
-				if p.Stage == stage && (stage == "meshing" || p.Done > 20 || p.Done > 4 && !o.Matern) {
+				if p.Stage == stage && (stage == "meshing" || p.Done > 1) {
 					cancel()
 				}
 			}

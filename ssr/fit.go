@@ -2,21 +2,19 @@ package ssr
 
 import (
 	"context"
-	"slices"
 
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/internal/model/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 )
 
-// interceptName is the intercept's name among the coefficients.
-const interceptName = "(Intercept)"
-
 // Fit fits a model to a table. The formula is in R's style, as in
-// "log(zinc) ~ sqrt(dist) + soil"; "z ~ 1" has no covariates. The surface is
-// always added, and holds the level, so there is no intercept unless the options
-// ask for one. Rows with a missing value in a column that the fit uses are
-// dropped and counted.
+// "log(zinc) ~ sqrt(dist) + soil"; "z ~ 1" has no covariates. It may hold curves,
+// random effects and varying coefficients, as in "z ~ s(depth) + (1 | vessel) +
+// vary(w)". The surface is always added, and holds the level, so there is no
+// intercept unless the options ask for one. Rows with a missing value in a column
+// that the fit uses are dropped and counted.
 //
 // For plain slices or a Gonum matrix, make the table with frame.New or
 // frame.FromMatrix.
@@ -40,21 +38,21 @@ func Fit(ctx context.Context, data *frame.Table, formula string, o Options) (*Mo
 
 // fit fits a sample. It may run beside other calls.
 func (s *setting) fit(ctx context.Context, rows *sample, spec estimate.Spec) (*Model, error) {
-	design, err := s.place(rows)
+	basis, err := s.place(rows)
 	if err != nil {
 		return nil, err
 	}
-	return s.fitPlaced(ctx, rows, design, spec)
+	return s.fitPlaced(ctx, rows, basis, spec)
 }
 
-func (s *setting) fitPlaced(ctx context.Context, rows *sample, design *engine.Design, spec estimate.Spec) (*Model, error) {
+func (s *setting) fitPlaced(ctx context.Context, rows *sample, basis *engine.Rows, spec estimate.Spec) (*Model, error) {
 	t := rows.table
-	data := &estimate.Data{Design: design}
+	data := new(estimate.Data)
 	var err error
 	if data.Y, err = s.response(rows); err != nil {
 		return nil, err
 	}
-	if separated := s.separatedParts(design, data.Y); len(separated) == t.Len() {
+	if separated := s.separatedParts(basis, data.Y); len(separated) == t.Len() {
 		return nil, tableErrorf(t, ErrSeparation, "separation: %s does not vary within any part of the domain, so the surface has no finite level", s.formula.Response())
 	} else if len(separated) > 0 {
 		rows.Warnf("separation: %s is %g throughout a separate part of the domain, so the surface has no finite level there; dropped %s: %s",
@@ -67,29 +65,47 @@ func (s *setting) fitPlaced(ctx context.Context, rows *sample, design *engine.De
 			return nil, err
 		}
 	}
-	m := &Model{layout: s.layout, xName: s.xName, yName: s.yName, edgeStretch: s.edgeStretch, intercept: s.options.Intercept || s.options.Matern}
-	if m.encoder, err = s.formula.Learn(t, 0); err != nil {
-		return nil, err
+	m := &Model{layout: s.layout, xName: s.xName, yName: s.yName, edgeStretch: s.edgeStretch}
+	if err := s.addTerms(m, rows, basis, data); err != nil {
+		return nil, s.explain(err, t, data, m)
 	}
-	if data.W, data.Offset, err = m.covariates(t); err != nil {
-		return nil, err
-	}
-
-	if err := checkSizes(t, append(slices.Clone(m.names()), s.formula.Response(), "the offset", "the weight"), append(slices.Clone(data.W), data.Y, data.Offset, data.Weights)); err != nil {
-		return nil, err
-	}
-
-	result, err := estimate.Fit(ctx, s.system, data, spec)
+	result, err := estimate.Fit(ctx, data, spec)
 	if err != nil {
-		return nil, s.explain(err, t, data, m.names())
+		return nil, s.explain(err, t, data, m)
 	}
 	m.beta, m.f, m.posterior = result.Beta, result.F, result.Posterior
-	m.unknown = make([]bool, len(m.f))
-	for i := range m.unknown {
-		part := s.system.FloatingPart(int32(i))
-		m.unknown[i] = part >= 0 && result.Undetermined[part]
+	m.unknown = result.Unknown
+	m.observations = s.observe(t, basis, data, result)
+	if err := s.summarise(ctx, m, rows, basis, data, result); err != nil {
+		return nil, err
 	}
-	m.observations = s.observe(t, data, result)
-	m.summary = s.summarise(m, rows, data, result)
 	return m, nil
+}
+
+// addTerms gives the model its terms, as the sample's rows shape them, and the
+// data their design and offset. The surface is the first term, and the effects follow.
+func (s *setting) addTerms(m *Model, rows *sample, basis *engine.Rows, data *estimate.Data) error {
+	t, o := rows.table, &s.options
+	var warnings []string
+	var err error
+	m.terms, warnings, err = term.Learn(s.formula, t, term.Setting{Nodes: s.layout.Space.Len(), Intercept: o.Intercept || o.Matern, Gaussian: o.Family == Gaussian})
+	if err != nil {
+		return err
+	}
+	rows.Warnings = append(rows.Warnings, warnings...)
+	encoded, err := m.terms.Encode(t, *basis)
+	if err != nil {
+		return err
+	}
+	data.Offset = encoded.Offset
+	if err := s.checkSizes(t, m.terms.Effects, encoded.Rows, data); err != nil {
+		return err
+	}
+	terms := m.terms.Terms(func(lambda float64) *term.Surface {
+		field := s.plain()
+		field.Lambda = lambda
+		return term.NewSurface(field)
+	})
+	data.Design = engine.NewDesign(append([]engine.Term{s.surface}, terms...), append([]engine.Rows{*basis}, encoded.Rows...))
+	return nil
 }

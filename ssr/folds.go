@@ -80,17 +80,17 @@ func sortAlongLongerSide(rows []int, places []mesh.Point) {
 }
 
 // places returns where each observation lies on the plane.
-func (s *setting) places(design *engine.Design) []mesh.Point {
-	places := make([]mesh.Point, design.Len())
+func (s *setting) places(basis *engine.Rows) []mesh.Point {
+	places := make([]mesh.Point, basis.Len())
 	for i := range places {
-		places[i] = centroid(s.layout.Space.Nodes(), design, i)
+		places[i] = centroid(s.layout.Space.Nodes(), basis, i)
 	}
 	return places
 }
 
 // centroid returns the mean position under a row of Ψ, which the elements give exactly.
-func centroid(nodes []mesh.Point, design *engine.Design, i int) (p mesh.Point) {
-	index, value := design.Row(i)
+func centroid(nodes []mesh.Point, basis *engine.Rows, i int) (p mesh.Point) {
+	index, value := basis.Row(i)
 	for k, j := range index {
 		p.X += value[k] * nodes[j].X
 		p.Y += value[k] * nodes[j].Y

@@ -3,9 +3,10 @@ package ssr
 import (
 	"context"
 	"encoding/json"
-	"math"
 
 	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
@@ -21,7 +22,7 @@ type Integral struct {
 // Integrate integrates the surface exactly, over the part of a region that has
 // an estimate, or over the whole domain if the region is nil. The surface here
 // includes the intercept, if there is one, and no other covariate; it is on the
-// scale of the link. Of the options it reads Bands and Level.
+// scale of the link. Of the options it reads Bands, Level and Layer.
 func (m *Model) Integrate(ctx context.Context, region *mesh.Domain, o PredictOptions) (*Integral, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
@@ -38,12 +39,19 @@ func (m *Model) Integrate(ctx context.Context, region *mesh.Domain, o PredictOpt
 	if err != nil {
 		return nil, err
 	}
-	var area, total float64
-	var rows rowStack
+	first := 0
+	if o.Layer != "" {
+		e, err := m.effect(o.Layer, term.Map)
+		if err != nil {
+			return nil, err
+		}
+		first = e.First
+	}
+	var area float64
 	kept := 0
 	for k, j := range nodes {
-		if !m.unknown[j] {
-			area, total = area+integrals[k], total+integrals[k]*m.f[j] // The basis sums to one.
+		if j += int32(first); !m.unknown[j] {
+			area += integrals[k] // The basis sums to one.
 			nodes[kept], integrals[kept] = j, integrals[k]
 			kept++
 		}
@@ -51,20 +59,18 @@ func (m *Model) Integrate(ctx context.Context, region *mesh.Domain, o PredictOpt
 	if !(area > 0) {
 		return nil, errorf(ErrOutside, "the region, which spans %v, is wholly outside the domain, which spans %v", region.Bounds(), m.layout.Bounds())
 	}
-	rows.push(nodes[:kept], integrals[:kept], 1/area)
-
-	mean, w := total/area, make([][]float64, len(m.beta))
-	for c := range w {
-		w[c] = []float64{0}
+	var stack rowStack
+	stack.push(nodes[:kept], integrals[:kept], 1/area)
+	rows := engine.Rows{Sparse: stack.matrix(len(m.f))}
+	if m.terms.HasIntercept() && o.Layer == "" {
+		rows.Dense = [][]float64{{1}}
 	}
-	if m.intercept {
-		mean, w[0][0] = mean+m.beta[0], 1
-	}
-	_, variance, err := m.posterior.Variances(ctx, rows.matrix(len(m.f)), w, o.Bands == inference.Frequentist)
+	means := m.evaluate(rows)
+	errs, err := m.standardErrors(ctx, means, rows, nil, o)
 	if err != nil {
 		return nil, err
 	}
-	se, df := m.summary.Sigma*math.Sqrt(variance[0]), m.summary.ResidualDF
+	mean, se, df := means[0], errs[0], m.summary.ResidualDF
 	level, _ := checkLevel(o.Level)
 	var notes []string
 	if m.summary.Family != Gaussian {

@@ -56,6 +56,22 @@ type summaryJSON struct {
 	Notes             []string          `json:"notes"`
 	Score             number            `json:"score"`
 	Selection         *selectionJSON    `json:"selection,omitempty"`
+	Terms             []termJSON        `json:"terms"`
+	SurfaceEDF        number            `json:"surface_edf"`
+	LogLikelihood     number            `json:"log_likelihood"`
+	AIC               number            `json:"aic"`
+	TensionLength     number            `json:"tension_length,omitempty"`
+	AnisotropyRatio   number            `json:"anisotropy_ratio,omitempty"`
+	AnisotropyAngle   *number           `json:"anisotropy_angle,omitempty"` // Zero is an angle like any other.
+}
+
+type termJSON struct {
+	Name   string   `json:"name"`
+	Kind   TermKind `json:"kind"`
+	EDF    number   `json:"edf"`
+	Lambda number   `json:"lambda"`
+	P      number   `json:"p"`
+	SD     number   `json:"sd,omitempty"`
 }
 
 type coefficientJSON struct {
@@ -120,6 +136,14 @@ func (s Summary) MarshalJSON() ([]byte, error) {
 		Tests:        convert(s.Tests, func(t inference.Test) testJSON { return testJSON{t.Name, t.DF, number(t.F), number(t.P)} }),
 		Boundary:     convert(s.Boundary, func(b Stretch) stretchJSON { return stretchJSON{b.Condition, number(b.Length), number(b.Share)} }),
 		Warnings:     append([]string{}, s.Warnings...), Notes: append([]string{}, s.Notes...),
+		Terms: convert(s.Terms, func(t Term) termJSON {
+			return termJSON{t.Name, t.Kind, number(t.EDF), number(t.Lambda), number(t.P), number(t.SD)}
+		}),
+		SurfaceEDF: number(s.SurfaceEDF), LogLikelihood: number(s.LogLikelihood), AIC: number(s.AIC),
+		TensionLength: number(s.TensionLength), AnisotropyRatio: number(s.AnisotropyRatio),
+	}
+	if s.AnisotropyRatio != 0 {
+		j.AnisotropyAngle = (*number)(&s.AnisotropyAngle)
 	}
 	if s.Selection != nil {
 		j.Selection = &selectionJSON{s.Selection.Name, endNames[s.Selection.End], convert(s.Selection.Curve, func(p inference.CurvePoint) curveJSON {
@@ -131,7 +155,8 @@ func (s Summary) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads what MarshalJSON wrote.
 func (s *Summary) UnmarshalJSON(data []byte) error {
-	var j summaryJSON
+	unknown := number(math.NaN()) // The first release wrote none of these.
+	j := summaryJSON{SurfaceEDF: unknown, LogLikelihood: unknown, AIC: unknown}
 	if err := json.Unmarshal(data, &j); err != nil {
 		return err
 	}
@@ -152,6 +177,17 @@ func (s *Summary) UnmarshalJSON(data []byte) error {
 		}),
 		Boundary: convert(j.Boundary, func(b stretchJSON) Stretch { return Stretch{b.Condition, float64(b.Length), float64(b.Share)} }),
 		Warnings: j.Warnings, Notes: j.Notes,
+		Terms: convert(j.Terms, func(t termJSON) Term {
+			return Term{t.Name, t.Kind, float64(t.EDF), float64(t.Lambda), float64(t.P), float64(t.SD)}
+		}),
+		SurfaceEDF: float64(j.SurfaceEDF), LogLikelihood: float64(j.LogLikelihood), AIC: float64(j.AIC),
+		TensionLength: float64(j.TensionLength), AnisotropyRatio: float64(j.AnisotropyRatio),
+	}
+	if j.AnisotropyAngle != nil {
+		s.AnisotropyAngle = float64(*j.AnisotropyAngle)
+	}
+	if math.IsNaN(s.SurfaceEDF) {
+		s.SurfaceEDF = s.EDF - float64(len(s.Coefficients))
 	}
 	if math.IsNaN(s.ResidualDF) {
 		s.ResidualDF = math.Inf(1)

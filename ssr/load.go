@@ -2,6 +2,7 @@ package ssr
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,7 +16,7 @@ import (
 	"github.com/spatialspline/ssrfit/internal/format/archive"
 	"github.com/spatialspline/ssrfit/internal/geometry/layout"
 	"github.com/spatialspline/ssrfit/internal/model/engine"
-	"github.com/spatialspline/ssrfit/internal/model/formula"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/sparse"
 )
@@ -49,34 +50,50 @@ func fromArchive(r *archive.Reader) (*Model, error) {
 	if err := json.Unmarshal(archive.Get[byte](r, "header", -1), &h); err != nil {
 		return nil, fmt.Errorf("its header cannot be read: %w", err)
 	}
-	m := &Model{summary: h.Summary, intercept: h.Intercept, xName: h.X, yName: h.Y}
+	m := &Model{summary: h.Summary, xName: h.X, yName: h.Y}
 	var err error
-	if m.encoder, err = formula.Restore(h.Encoder, nil); err != nil {
-		return nil, err
-	}
 	if m.layout, err = getLayout(r, &h); err != nil {
 		return nil, err
 	}
-	nodes, p := m.layout.Space.Len(), len(m.names())
-	r.Check(len(h.Summary.Coefficients) == p && h.Summary.ResidualDF > -1, "header")
-	m.beta, m.f = archive.Get[float64](r, "beta", p), archive.Get[float64](r, "f", nodes)
-	m.unknown = make([]bool, nodes)
-	for _, i := range getNodes(r, "unknown", nodes) {
+	if m.terms, err = term.Restore(h.State, m.layout.Space.Len()); err != nil {
+		return nil, err
+	}
+	unknowns, p := m.terms.Unknowns, m.terms.Border
+	r.Check(m.summaryFitsTerms() && h.Summary.ResidualDF > -1, "header")
+	m.beta, m.f = archive.Get[float64](r, "beta", p), archive.Get[float64](r, "f", unknowns)
+	m.unknown = make([]bool, unknowns)
+	for _, i := range getNodes(r, "unknown", unknowns) {
 		m.unknown[i] = true
 	}
-	r.Check(slices.Contains(m.unknown, false), "unknown")
+	r.Check(slices.Contains(m.unknownNodes(), false), "unknown")
 	m.edgeStretch = getEdges(r, m.layout.Space.Mesh(), len(h.Summary.Boundary))
 
 	o := &Observations{Row: convert(archive.Get[int64](r, "data.row", max(1, h.Summary.N)), func(row int64) int { return int(row) })}
 	for _, column := range o.saved() {
 		*column.values = archive.Get[float64](r, column.name, len(o.Row))
 	}
-	if m.posterior, err = getPosterior(r, nodes, p); err != nil {
+	if m.posterior, err = getPosterior(r, unknowns, p); err != nil {
 		return nil, err
 	}
 	o.setResiduals()
 	m.observations = func() *Observations { return o }
 	return m, nil
+}
+
+// summaryFitsTerms reports whether the summary lists the model's coefficients and terms.
+func (m *Model) summaryFitsTerms() bool {
+	coefficients, terms := len(m.summary.Coefficients), m.summary.Terms
+	for _, e := range m.terms.Effects {
+		switch {
+		case e.View == term.Coefficients:
+			coefficients -= e.Size
+		case len(terms) == 0 || terms[0].Name != e.Name || terms[0].Kind != termKinds[e.View]:
+			return false
+		default:
+			terms = terms[1:]
+		}
+	}
+	return coefficients == 0 && len(terms) == 0
 }
 
 func getLayout(r *archive.Reader, h *header) (*layout.Layout, error) {
@@ -151,12 +168,16 @@ func ascendsWithin(list []int32, limit int) bool {
 	return true
 }
 
-// getMatrix returns a matrix of the given size. Negative rows mean any number.
+// getMatrix returns a matrix of the given size. Negative rows mean any number, and
+// negative columns as many as the rows.
 func getMatrix(r *archive.Reader, name string, rows, columns int) *sparse.Matrix {
 	start := convert(archive.Get[int64](r, name+".start", -1), func(e int64) int { return int(e) })
 	index := archive.Get[int32](r, name+".index", -1)
 	value := archive.Get[float64](r, name+".value", len(index))
 	n := len(start) - 1
+	if columns < 0 {
+		columns = n
+	}
 	ok := n >= 0 && (rows < 0 || n == rows) && start[0] == 0 && start[n] == len(index) && slices.IsSorted(start)
 	for i := 0; ok && i < n; i++ {
 		ok = ascendsWithin(index[start[i]:start[i+1]], columns)
@@ -167,20 +188,41 @@ func getMatrix(r *archive.Reader, name string, rows, columns int) *sparse.Matrix
 	return sparse.New(n, columns, start, index, value)
 }
 
-func getPosterior(r *archive.Reader, nodes, p int) (*engine.Posterior, error) {
-	penalty := engine.Penalty{B: getMatrix(r, "B", nodes, nodes), R0: getMatrix(r, "R0", nodes, nodes), Fixed: getNodes(r, "fixed", nodes)}
-	state := engine.State{
-		G: getMatrix(r, "G", nodes, nodes), U: archive.Get[float64](r, "U", nodes*p),
-		SInverse: archive.Get[float64](r, "S.inverse", p*p), T: archive.Get[float64](r, "T", p*p),
+func getPosterior(r *archive.Reader, unknowns, p int) (*engine.Posterior, error) {
+	get := getSystem
+	if r.Version == 1 {
+		get = getSystemOfVersion1
 	}
-	var regions *sparse.Matrix
-	if r.Has("regions.start") {
-		regions, state.RegionWeights = getMatrix(r, "regions", -1, nodes), archive.Get[float64](r, "regions.weight", -1)
-	}
-	lambda := archive.Get[float64](r, "lambda", 1)
-	if err := r.Err(); err != nil {
+	state, err := get(r, unknowns)
+	state.U, state.SInverse, state.T = archive.Get[float64](r, "U", unknowns*p), archive.Get[float64](r, "S.inverse", p*p), archive.Get[float64](r, "T", p*p)
+	if err = cmp.Or(r.Err(), err); err != nil {
 		return nil, err
 	}
-	state.Lambda = lambda[0]
-	return engine.Restore(penalty, regions, state, p)
+	return engine.Restore(state, unknowns, p)
+}
+
+func getSystem(r *archive.Reader, unknowns int) (engine.Saved, error) {
+	state := engine.Saved{
+		N: getMatrix(r, "M.mass", -1, -1), B: archive.Get[float64](r, "M.operator", -1), G: archive.Get[float64](r, "M.data", -1),
+		Fixed: getNodes(r, "fixed", unknowns), Loose: getNodes(r, "loose", unknowns), Last: getNodes(r, "last", unknowns),
+	}
+	if r.Has("M.direct") {
+		state.P = archive.Get[float64](r, "M.direct", -1)
+	}
+	return state, r.Err()
+}
+
+// getSystemOfVersion1 assembles the system from the one surface that such a file has.
+func getSystemOfVersion1(r *archive.Reader, nodes int) (engine.Saved, error) {
+	field := term.Field{Mass: getMatrix(r, "R0", nodes, nodes), Operator: term.Matrix{Isotropic: getMatrix(r, "B", nodes, nodes)}, Fixed: getNodes(r, "fixed", nodes)}
+	g, lambda := getMatrix(r, "G", nodes, nodes), archive.Get[float64](r, "lambda", 1)
+	var regions *sparse.Matrix
+	var weights []float64
+	if r.Has("regions.start") {
+		regions, weights = getMatrix(r, "regions", -1, nodes), archive.Get[float64](r, "regions.weight", -1)
+	}
+	if err := r.Err(); err != nil {
+		return engine.Saved{}, err
+	}
+	return engine.Rebuild(term.NewSurface(field), lambda[0], g, regions, weights)
 }

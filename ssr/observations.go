@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/internal/model/estimate"
 )
 
@@ -29,7 +30,7 @@ type Observations struct {
 func (m *Model) Observations() *Observations { return m.observations() }
 
 // observe returns the function that computes the observations when they are wanted.
-func (s *setting) observe(t *frame.Table, data *estimate.Data, r *estimate.Result) func() *Observations {
+func (s *setting) observe(t *frame.Table, basis *engine.Rows, data *estimate.Data, r *estimate.Result) func() *Observations {
 	family, l, areal, xName, yName := s.spec.Family, s.layout, s.areas != nil, s.xName, s.yName
 	return sync.OnceValue(func() *Observations {
 		n := t.Len()
@@ -43,7 +44,7 @@ func (s *setting) observe(t *frame.Table, data *estimate.Data, r *estimate.Resul
 		for i, eta := range r.Eta {
 			o.Row[i], o.Fitted[i] = t.RowNumber(i), family.Mean(eta)
 			if areal {
-				centre := l.Projection.Inverse(centroid(l.Space.Nodes(), data.Design, i))
+				centre := l.Projection.Inverse(centroid(l.Space.Nodes(), basis, i))
 				o.X, o.Y = append(o.X, centre.X), append(o.Y, centre.Y)
 			}
 			deviance := data.Weight(i) * family.Deviance(data.Y[i], eta)

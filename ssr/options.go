@@ -43,8 +43,10 @@ type Options struct {
 	Extend    float64 // How far beyond the domain a Matérn field is meshed.
 	Order     int     // 1 or 2. Zero means linear elements.
 
-	Lambda    float64             // Zero chooses λ by the Criterion.
-	Criterion inference.Criterion // The default is GCV, or REML for a Matérn field.
+	Lambda float64 // The surface's. Zero chooses it by the Criterion.
+	// Criterion chooses that λ. The default is GCV if the model has no other parameter,
+	// and otherwise REML, which always chooses the others.
+	Criterion inference.Criterion
 
 	Weights   string        // A column d, for Var εᵢ = σ²/dᵢ. For a binomial response, the trials.
 	Outside   OutsidePolicy // What to do with observations outside the domain.
@@ -60,6 +62,13 @@ type Options struct {
 	// Matern makes the surface a Matérn field of smoothness 1, with an intercept.
 	Matern bool
 	Range  float64 // Of that field. Zero chooses it by REML.
+	// Tension adds λ∫|∇f|²/L² to the penalty, so that the surface levels off within
+	// about L of the data, where it would otherwise carry their slopes on.
+	Tension       bool
+	TensionLength float64 // L. Zero chooses it by REML.
+	// Anisotropy estimates a direction along which the surface is smoother, and by
+	// how much.
+	Anisotropy bool
 
 	Family        Family
 	Overdispersed bool    // Estimate the dispersion of a Poisson or binomial response.
@@ -151,7 +160,7 @@ func (o Options) Check() error {
 		value float64
 	}{
 		{"--nodes", float64(o.Nodes)}, {"--max-edge", o.MaxEdge}, {"--min-angle", o.MinAngle}, {"--simplify", o.Simplify},
-		{"--extend", o.Extend}, {"--lambda", o.Lambda}, {"--range", o.Range},
+		{"--extend", o.Extend}, {"--lambda", o.Lambda}, {"--range", o.Range}, {"--tension-length", o.TensionLength},
 	} {
 		if !(n.value >= 0) || math.IsInf(n.value, 1) {
 			return errorf(ErrOptions, "%s must be a positive number, not %g", n.flag, n.value)
@@ -178,9 +187,13 @@ func (o Options) Check() error {
 		{!o.Matern && (o.Range != 0 || o.Extend != 0), "--range and --extend describe a Matérn field, so they need --matern"},
 		{o.Matern && len(o.Conditions) > 0, "a Matérn field takes no boundary conditions; --extend moves its boundary out of the way"},
 		{o.Matern && o.hasOperator(), "a Matérn field has its own penalty, so it takes no --diffusion, --advection, --reaction or --forcing"},
+		{!o.Tension && o.TensionLength != 0, "--tension-length needs --tension"},
+		{o.Matern && o.Tension, "a Matérn field already returns to its mean away from the data, so it takes no --tension"},
+		{o.Anisotropy && o.Operator.Diffusion != nil, "--anisotropy estimates the diffusion, so it cannot go with --diffusion"},
 		{o.Overdispersed && o.Family != Poisson && o.Family != Binomial, "--overdispersed is for the poisson and binomial families; the others always estimate the dispersion"},
 		{o.Quantile != 0 && o.Family != Gaussian, "a quantile fit assumes no distribution, so --quantile cannot go with --family " + o.Family.String()},
 		{o.Quantile != 0 && (o.Matern || o.Criterion == inference.REML), "a quantile fit has no likelihood, so it cannot go with --lambda reml or --matern"},
+		{o.Quantile != 0 && (o.Anisotropy || o.Tension && o.TensionLength == 0), "a quantile fit has no likelihood to estimate them by, so it cannot go with --anisotropy, or with --tension unless --tension-length is given"},
 	} {
 		if rule.broken {
 			return errorf(ErrOptions, "%s", rule.message)

@@ -3,14 +3,14 @@ package ssr
 import (
 	"errors"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spatialspline/ssrfit/boundary"
 	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/gis"
-	"github.com/spatialspline/ssrfit/internal/model/engine"
-	"github.com/spatialspline/ssrfit/internal/model/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/sparse"
 )
@@ -26,44 +26,135 @@ func onPlane[T any](p *gis.Projection, f func(mesh.Point) T) func(mesh.Point) T 
 	return func(q mesh.Point) T { return f(p.AsWritten(q)) }
 }
 
-// assemblePenalty builds B, R0 and u from the operator and the conditions.
-func (s *setting) assemblePenalty() (engine.Penalty, error) {
+// assemble makes the surface's term. Here alone do the options choose its penalty.
+func (s *setting) assemble() error {
+	o, space := &s.options, s.layout.Space
+	area := space.Mesh().Area()
+	bare := term.Field{Diffusive: true, Flat: area, Spacing: math.Sqrt(area / float64(space.Len())), Width: s.layout.Diameter()}
+	s.plain = sync.OnceValue(func() term.Field {
+		plain := bare
+		plain.Mass, plain.Operator.Isotropic = space.Mass(), space.Stiffness()
+		return plain
+	})
+
+	field := bare
+	field.Lambda, field.Matern, field.Length = o.Lambda, o.Matern, o.Range+o.TensionLength
+	if field.Length > 1000*field.Width && o.Matern {
+		return errorf(ErrOptions, "--range %g is over 1,000 times the domain's width, %.4g%s: check its units", o.Range, field.Width, s.layout.Units())
+	}
+	if l := o.TensionLength; l != 0 && (l > 1000*field.Width || l < 1e-6*field.Width) {
+		return errorf(ErrOptions, "--tension-length %g is out of all proportion to the domain's width, %.4g%s: check its units", l, field.Width, s.layout.Units())
+	}
+	assemble := s.assembleSpline
+	if o.Matern {
+		assemble = s.assembleMatern
+	}
+	if err := assemble(&field); err != nil {
+		return err
+	}
+	s.surface = term.NewSurface(field)
+	return nil
+}
+
+// assembleMatern gives a field the lumped mass C̃ as R0, and R1 as B.
+func (s *setting) assembleMatern(field *term.Field) error {
+	lumped, err := s.layout.Space.LumpedMass()
+	if err == nil {
+		field.Mass = sparse.Diagonal(lumped)
+		field.Operator, err = s.stiffness(nil)
+	}
+	return err
+}
+
+// assembleSpline gives a field R0, B and u from the operator and the conditions.
+func (s *setting) assembleSpline(field *term.Field) error {
 	o, space, p := &s.options, s.layout.Space, s.layout.Projection
 	operator := fem.Operator{Diffusion: onPlane(p, o.Operator.Diffusion), Reaction: onPlane(p, o.Operator.Reaction)}
 	if o.Operator.Advection != nil {
 		operator.Advection = func(q mesh.Point) (float64, float64) { return o.Operator.Advection(p.AsWritten(q)) }
 	}
-	penalty := engine.Penalty{R0: space.Mass()}
-	var err error
-	if penalty.B, err = space.Assemble(operator); err == nil && o.Forcing != nil {
-		penalty.U, err = space.Load(onPlane(p, o.Forcing))
+	stiffness, err := s.stiffness(operator.Diffusion)
+	field.Mass, field.Operator = space.Mass(), stiffness
+	if o.Tension {
+		field.Stiffness = &stiffness
+	}
+	if err == nil && (operator.Advection != nil || operator.Reaction != nil) {
+		field.Diffusive = false
+		field.Operator.Isotropic, err = space.Assemble(operator)
+	}
+	if err == nil && o.Forcing != nil {
+		field.U, err = space.Load(onPlane(p, o.Forcing))
 	}
 	if err != nil {
 		if bad := (*fem.CoefficientError)(nil); errors.As(err, &bad) {
 			bad.At = p.AsWritten(bad.At)
 		}
-		return penalty, err
+		return err
 	}
+	strength := typicalStrength(space.Mesh(), operator, math.Sqrt(field.Flat)/math.Pi)
+	field.Flat /= strength * strength
+	return s.applyConditions(field, operator.Diffusion)
+}
 
-	terms, err := boundary.Apply(space, o.Conditions, boundary.Options{Projection: p, Diffusion: operator.Diffusion})
+func (s *setting) applyConditions(field *term.Field, diffusion func(mesh.Point) fem.Tensor) error {
+	apply := func(diffusion func(mesh.Point) fem.Tensor) (*boundary.Terms, error) {
+		return boundary.Apply(s.layout.Space, s.options.Conditions, boundary.Options{Projection: s.layout.Projection, Diffusion: diffusion})
+	}
+	terms, err := apply(diffusion)
 	if err != nil {
-		return penalty, err
+		return err
 	}
-	if terms.Matrix != nil {
-		penalty.B = sparse.Sum(1, penalty.B, 1, terms.Matrix)
-	}
-	if penalty.U == nil {
-		penalty.U = terms.Load
-	} else if terms.Load != nil {
-		floats.Add(penalty.U, terms.Load)
-	}
-	penalty.Fixed, penalty.Values = terms.Fixed, terms.Values
 	s.describeBoundary(terms)
+	field.Fixed, field.Values = terms.Fixed, terms.Values
+	if field.U == nil {
+		field.U = terms.Load
+	} else if terms.Load != nil {
+		floats.Add(field.U, terms.Load)
+	}
+	if terms.Matrix == nil {
+		return nil
+	}
+	// The flux through a Dirichlet edge is that of A∇f, so it moves with the anisotropy.
+	slopes, err := s.slopes(terms.Matrix, func(diffusion func(mesh.Point) fem.Tensor) (*sparse.Matrix, error) {
+		moved, err := apply(diffusion)
+		if err != nil {
+			return nil, err
+		}
+		return moved.Matrix, nil
+	})
+	for k, slope := range slopes {
+		slopes[k] = sparse.Sum(1, field.Operator.Slopes[k], 1, slope)
+	}
+	field.Diffusive, field.Operator = false, term.Matrix{Isotropic: sparse.Sum(1, field.Operator.Isotropic, 1, terms.Matrix), Slopes: slopes}
+	return err
+}
 
-	area := space.Mesh().Area()
-	strength := typicalStrength(space.Mesh(), operator, math.Sqrt(area)/math.Pi)
-	s.spec.Area = area / (strength * strength)
-	return penalty, nil
+// stiffness returns R1 = ∫A∇ψ·∇ψᵀ.
+func (s *setting) stiffness(diffusion func(mesh.Point) fem.Tensor) (m term.Matrix, err error) {
+	assemble := func(diffusion func(mesh.Point) fem.Tensor) (*sparse.Matrix, error) {
+		return s.layout.Space.Assemble(fem.Operator{Diffusion: diffusion})
+	}
+	if m.Isotropic, err = assemble(diffusion); err == nil {
+		m.Slopes, err = s.slopes(m.Isotropic, assemble)
+	}
+	return m, err
+}
+
+// slopes returns the derivatives in A11, A12 and A22 of a matrix that is linear in
+// them, if the anisotropy is to be estimated. They are differences, since only a
+// positive definite A can be assembled.
+func (s *setting) slopes(isotropic *sparse.Matrix, assemble func(func(mesh.Point) fem.Tensor) (*sparse.Matrix, error)) (slopes []*sparse.Matrix, err error) {
+	if !s.options.Anisotropy {
+		return nil, nil
+	}
+	for _, a := range []fem.Tensor{{XX: 1.5, YY: 1}, {XX: 1, XY: 0.5, YY: 1}, {XX: 1, YY: 1.5}} {
+		m, err := assemble(func(mesh.Point) fem.Tensor { return a })
+		if err != nil {
+			return nil, err
+		}
+		slopes = append(slopes, sparse.Sum(2, m, -2, isotropic))
+	}
+	return slopes, nil
 }
 
 // typicalStrength returns the size of an operator, against the Laplacian's, on a
@@ -112,28 +203,3 @@ func (s *setting) describeBoundary(terms *boundary.Terms) {
 		s.edgeStretch = append(s.edgeStretch, int32(k))
 	}
 }
-
-// maternPenalty builds R0 = C̃, the lumped mass, and B = κ²C̃ + R1.
-func (s *setting) maternPenalty() (engine.Penalty, error) {
-	space, diameter := s.layout.Space, s.layout.Diameter()
-	lumped, err := space.LumpedMass()
-	if err != nil {
-		return engine.Penalty{}, err
-	}
-	if s.options.Range > 1000*diameter {
-		return engine.Penalty{}, errorf(ErrOptions, "--range %g is over 1,000 times the domain's width, %.4g%s: check its units", s.options.Range, diameter, s.layout.Units())
-	}
-	mass, stiffness := sparse.Diagonal(lumped), space.Stiffness()
-	area := space.Mesh().Area()
-	s.spec.Area = area
-	s.spec.Matern = &estimate.Matern{
-		B:     func(r float64) *sparse.Matrix { return sparse.Sum(kappaSquared(r), mass, 1, stiffness) },
-		Range: s.options.Range,
-		Min:   math.Sqrt(area / float64(space.Len())), // The nodes' spacing.
-		Max:   10 * diameter,
-	}
-	return engine.Penalty{R0: mass, B: s.spec.Matern.B(diameter)}, nil
-}
-
-// kappaSquared returns κ² for a Matérn field whose range is √8/κ.
-func kappaSquared(r float64) float64 { return 8 / (r * r) }

@@ -11,7 +11,7 @@ import (
 )
 
 // place ties the sample's rows to the mesh, and deals with those outside it.
-func (s *setting) place(rows *sample) (*engine.Design, error) {
+func (s *setting) place(rows *sample) (*engine.Rows, error) {
 	if s.areas != nil {
 		return s.areas.place(rows, &s.options)
 	}
@@ -22,7 +22,7 @@ func (s *setting) place(rows *sample) (*engine.Design, error) {
 	}
 	psi, outside := basisAt(s.layout, x, y, s.options.Outside == OutsideSnap)
 	if len(outside) == 0 {
-		return &engine.Design{Psi: psi}, nil
+		return &engine.Rows{Sparse: psi, Local: true}, nil
 	}
 	distance := func(i int) float64 {
 		_, d := s.layout.Nearest(mesh.Point{X: x[i], Y: y[i]})
@@ -58,7 +58,7 @@ func (s *setting) place(rows *sample) (*engine.Design, error) {
 			}
 		}
 		rows.Warnf("snapped %s to the boundary, by up to %.3g%s: %s", count, farthest, s.layout.Units(), list)
-		return &engine.Design{Psi: psi}, nil
+		return &engine.Rows{Sparse: psi, Local: true}, nil
 	}
 	rows.Warnf("dropped %s, outside the domain: %s", count, list)
 	rows.drop(outside)

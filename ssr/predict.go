@@ -2,15 +2,18 @@ package ssr
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 	"github.com/spatialspline/ssrfit/sparse"
 )
 
@@ -26,6 +29,11 @@ type PredictOptions struct {
 	// covers less than its level where smoothing has a large local bias.
 	Simultaneous bool
 	Seed         uint64
+	// Terms adds each term's contribution to a prediction from a table.
+	Terms bool
+	// Layer names a term such as "vary(w)". Its coefficient then takes the surface's
+	// place as the field, and there is no fit.
+	Layer string
 }
 
 // Check returns the ErrOptions that a prediction would.
@@ -37,6 +45,8 @@ func (o PredictOptions) Check() error {
 		return errorf(ErrOptions, "a simultaneous band is drawn from the Bayesian posterior, so it cannot go with --bands frequentist")
 	case o.Simultaneous && o.Level > 0.999:
 		return errorf(ErrOptions, "%d simulations cannot find a simultaneous band at a level above 0.999", simulations)
+	case o.Layer != "" && (o.Simultaneous || o.Terms):
+		return errorf(ErrOptions, "--layer shows one term by itself, so it cannot go with --simultaneous or --terms")
 	case (o.X == "") != (o.Y == ""):
 		return errorf(ErrOptions, "--coords needs two columns, as in --coords x,y")
 	}
@@ -60,6 +70,9 @@ type Predictions struct {
 	Fit, FitSE           []float64
 	Lower, Upper         []float64
 	PredLower, PredUpper []float64
+	// Terms, if they were asked for, hold each term but the surface. With the field and
+	// any offset they sum to the link of Fit. An ordinary covariate w is "effect(w)".
+	Terms []Contribution
 
 	Outside int      // How many points lie outside the domain.
 	Notes   []string // Why some columns are absent or empty.
@@ -90,14 +103,14 @@ func (m *Model) Predict(ctx context.Context, data *frame.Table, o PredictOptions
 	if err != nil {
 		return nil, err
 	}
-	var absent []string
-	for _, name := range m.encoder.Formula().CovariateColumns() {
-		if _, err := data.Find(name); errors.Is(err, frame.ErrNoColumn) {
-			absent = append(absent, name)
-		}
-	}
-	if len(absent) == 0 {
+	absent := m.terms.Absent(data)
+	switch {
+	case o.Layer != "":
+		return m.predictAt(ctx, x, y, nil, o)
+	case len(absent) == 0:
 		return m.predictAt(ctx, x, y, data, o)
+	case o.Terms:
+		return nil, tableErrorf(data, frame.ErrNoColumn, "the terms' contributions need the covariates' columns, and these are absent: %s", strings.Join(absent, ", "))
 	}
 	p, err := m.predictAt(ctx, x, y, nil, o)
 	if err == nil {
@@ -135,62 +148,35 @@ func (m *Model) predictAt(ctx context.Context, x, y []float64, covariates *frame
 // predict evaluates the model at rows of Ψ, but for those listed as outside.
 // Without a table of covariates it gives the field alone.
 func (m *Model) predict(ctx context.Context, psi *sparse.Matrix, outside []int, covariates *frame.Table, o PredictOptions) (*Predictions, error) {
-	n, _ := psi.Dims()
-	var w [][]float64
-	var offset []float64
-	var err error
-	if covariates != nil {
-		if w, offset, err = m.covariates(covariates); err != nil {
-			return nil, err
-		}
-		w = append([][]float64{}, w...) // Not nil, even with no covariates.
+	basis := engine.Rows{Sparse: psi}
+	rows, err := m.layer(basis, o.Layer)
+	if err != nil {
+		return nil, err
 	}
-	p := &Predictions{Field: make([]float64, n)}
-	psi.MulVecTo(p.Field, false, m.f)
-	for i := range n {
-		index, _ := psi.Row(i)
-		_, lost := slices.BinarySearch(outside, i)
-		if lost || slices.ContainsFunc(index, func(j int32) bool { return m.unknown[j] }) {
-			p.Field[i] = math.NaN()
+	p := &Predictions{Field: m.evaluate(rows)}
+	for _, i := range outside {
+		p.Field[i] = math.NaN()
+	}
+	for _, v := range p.Field {
+		if math.IsNaN(v) {
 			p.Outside++
 		}
 	}
-
-	var variance []float64
 	if why := m.summary.whyNoErrors(); why != "" {
-		p.FieldSE, variance = nans(n), nans(n)
 		p.Notes = append(p.Notes, "standard errors and intervals are empty, because "+why)
-	} else if p.FieldSE, variance, err = m.posterior.Variances(ctx, psi, w, o.Bands == inference.Frequentist); err != nil {
-		return nil, err
 	}
-	for i, field := range p.Field {
-		if p.FieldSE[i] = m.summary.Sigma * math.Sqrt(p.FieldSE[i]); math.IsNaN(field) {
-			p.FieldSE[i] = field
-		}
+	if p.FieldSE, err = m.standardErrors(ctx, p.Field, rows, nil, o); err != nil {
+		return nil, err
 	}
 	level, _ := checkLevel(o.Level)
 	if o.Simultaneous {
-		if err := m.addSimultaneousBand(ctx, p, level, o.Seed); err != nil {
-			return nil, err
-		}
+		err = m.addSimultaneousBand(ctx, p, level, o.Seed)
 	}
-	if covariates != nil {
-		eta := slices.Clone(p.Field)
-		for c, column := range w {
-			for i, v := range column {
-				eta[i] += m.beta[c] * v
-			}
-		}
-		for i, v := range offset {
-			eta[i] += v
-		}
-		m.addFit(p, eta, variance, level)
-		for i, field := range p.Field {
-			if math.IsNaN(eta[i]) && !math.IsNaN(field) {
-				p.Notes = append(p.Notes, "rows that lack a covariate's value have the field, but no fit")
-				break
-			}
-		}
+	if err == nil && covariates != nil {
+		err = m.addFit(ctx, p, basis, covariates, o)
+	}
+	if err != nil {
+		return nil, err
 	}
 	overflowed := false
 	for _, column := range p.Columns() {
@@ -204,9 +190,96 @@ func (m *Model) predict(ctx context.Context, psi *sparse.Matrix, outside []int, 
 	return p, ctx.Err()
 }
 
-// addFit fills in the response's columns, from the linear predictor and its
-// variance in units of σ².
-func (m *Model) addFit(p *Predictions, eta, variance []float64, level float64) {
+// layer returns the model's rows for the surface, or else for the named varying
+// coefficient, given those of the mesh's basis.
+func (m *Model) layer(basis engine.Rows, name string) (engine.Rows, error) {
+	if name == "" {
+		return basis, nil
+	}
+	e, err := m.effect(name, term.Map)
+	if err != nil {
+		return basis, err
+	}
+	return e.Alone(basis), nil
+}
+
+// evaluate returns some rows times the coefficients, or NaN where that is undetermined.
+func (m *Model) evaluate(rows engine.Rows) []float64 {
+	values := make([]float64, rows.Len())
+	for i := range values {
+		values[i] = rows.Times(i, m.beta, m.f)
+	}
+	m.blankUnknown(values, rows)
+	return values
+}
+
+func (m *Model) blankUnknown(values []float64, rows engine.Rows) {
+	for i := 0; i < len(values) && rows.Sparse != nil; i++ {
+		if index, _ := rows.Row(i); slices.ContainsFunc(index, func(j int32) bool { return m.unknown[j] }) {
+			values[i] = math.NaN()
+		}
+	}
+}
+
+// standardErrors returns those of the values of some rows, or NaN where they are. If
+// more is not nil, it adds to the variances, in units of σ².
+func (m *Model) standardErrors(ctx context.Context, values []float64, rows engine.Rows, more []float64, o PredictOptions) ([]float64, error) {
+	if m.summary.whyNoErrors() != "" {
+		return nans(len(values)), nil
+	}
+	se, err := m.posterior.Variances(ctx, rows, o.Bands == inference.Frequentist)
+	if err != nil {
+		return nil, err
+	}
+	if more != nil {
+		floats.Add(se, more)
+	}
+	for i, v := range values {
+		if se[i] = m.summary.Sigma * math.Sqrt(se[i]); math.IsNaN(v) {
+			se[i] = v
+		}
+	}
+	return se, nil
+}
+
+// addFit adds the covariates of a table to the field.
+func (m *Model) addFit(ctx context.Context, p *Predictions, basis engine.Rows, covariates *frame.Table, o PredictOptions) error {
+	encoded, err := m.terms.Encode(covariates, basis)
+	if err != nil {
+		return err
+	}
+	rows := engine.Join(append([]engine.Rows{basis}, encoded.Rows...))
+	eta, lacking := m.evaluate(rows), false
+	if encoded.Offset != nil {
+		floats.Add(eta, encoded.Offset)
+	}
+	for i, field := range p.Field {
+		if lacking = lacking || math.IsNaN(eta[i]) && !math.IsNaN(field); math.IsNaN(field) {
+			eta[i] = field
+		}
+	}
+	var unseen []float64
+	for k, e := range m.terms.Effects {
+		unseen = m.addUnseen(unseen, e, encoded.Unseen[k])
+	}
+	se, err := m.standardErrors(ctx, eta, rows, unseen, o)
+	if err != nil {
+		return err
+	}
+	level, _ := checkLevel(o.Level)
+	m.addResponse(p, eta, se, level)
+	if p.Notes = append(p.Notes, encoded.Notes...); lacking {
+		p.Notes = append(p.Notes, "rows that lack a covariate's value have the field, but no fit")
+	}
+	if o.Terms {
+		p.Terms, err = m.contributions(ctx, encoded, p.Field, o)
+	}
+	return err
+}
+
+// addResponse fills in the response's columns, from the linear predictor and its
+// standard errors.
+func (m *Model) addResponse(p *Predictions, eta, etaSE []float64, level float64) {
 	n, family, sigma := len(eta), families[m.summary.Family], m.summary.Sigma
 	critical := inference.Critical(level, m.summary.ResidualDF)
 	p.Fit, p.FitSE, p.Lower, p.Upper, p.PredLower, p.PredUpper = nans(n), nans(n), nans(n), nans(n), nans(n), nans(n)
@@ -214,7 +287,7 @@ func (m *Model) addFit(p *Predictions, eta, variance []float64, level float64) {
 		if math.IsNaN(eta) {
 			continue
 		}
-		se := sigma * math.Sqrt(variance[i])
+		se := etaSE[i]
 		p.Fit[i], p.FitSE[i] = family.Mean(eta), family.Slope(eta)*se
 		p.Lower[i], p.Upper[i] = family.Mean(eta-critical*se), family.Mean(eta+critical*se)
 		if m.summary.Family == Gaussian {
@@ -229,15 +302,20 @@ func (m *Model) addFit(p *Predictions, eta, variance []float64, level float64) {
 
 // Columns returns the predictions under the command line's names: field,
 // field_se, fit, fit_se, lower, upper, pred_lower, pred_upper, field_lower and
-// field_upper, as far as they were made. The values are shared.
+// field_upper, as far as they were made, and then NAME and NAME_se for each of the
+// Terms. The values are shared.
 func (p *Predictions) Columns() []gis.Band {
-	return slices.DeleteFunc([]gis.Band{
+	columns := slices.DeleteFunc([]gis.Band{
 		{Name: "field", Values: p.Field}, {Name: "field_se", Values: p.FieldSE},
 		{Name: "fit", Values: p.Fit}, {Name: "fit_se", Values: p.FitSE},
 		{Name: "lower", Values: p.Lower}, {Name: "upper", Values: p.Upper},
 		{Name: "pred_lower", Values: p.PredLower}, {Name: "pred_upper", Values: p.PredUpper},
 		{Name: "field_lower", Values: p.FieldLower}, {Name: "field_upper", Values: p.FieldUpper},
 	}, func(column gis.Band) bool { return column.Values == nil })
+	for _, c := range p.Terms {
+		columns = append(columns, gis.Band{Name: c.Name, Values: c.Values}, gis.Band{Name: c.Name + "_se", Values: c.SE})
+	}
+	return columns
 }
 
 // Table returns the Columns as a table.

@@ -4,9 +4,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/internal/model/engine"
+	"github.com/spatialspline/ssrfit/internal/model/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 )
 
 // response returns the response, once it has been found fit for the family.
@@ -39,19 +42,32 @@ func (s *setting) response(rows *sample) ([]float64, error) {
 }
 
 // checkSizes refuses values whose sums of squares would overflow.
-func checkSizes(t *frame.Table, names []string, columns [][]float64) error {
-	for c, column := range columns {
-		if i := slices.IndexFunc(column, func(v float64) bool { return math.Abs(v) > 1e60 }); i >= 0 {
-			return tableErrorf(t, ErrValue, "%s is %g in %s, which is too large to fit; if it marks a missing value, give it as --na", names[c], column[i], t.Where(i))
+func (s *setting) checkSizes(t *frame.Table, effects []*term.Effect, rows []engine.Rows, data *estimate.Data) (err error) {
+	check := func(name string, values []float64, rowOf func(k int) int) {
+		if k := slices.IndexFunc(values, func(v float64) bool { return math.Abs(v) > 1e60 }); k >= 0 && err == nil {
+			err = tableErrorf(t, ErrValue, "%s is %g in %s, which is too large to fit; if it marks a missing value, give it as --na", name, values[k], t.Where(rowOf(k)))
 		}
 	}
-	return nil
+	same := func(k int) int { return k }
+	for j, e := range effects {
+		for c, column := range rows[j].Dense {
+			check(columnName(e, c), column, same)
+		}
+		if !e.Dense {
+			start, _, values := rows[j].Sparse.Raw()
+			check(e.Name, values, func(k int) int { return sort.SearchInts(start, k+1) - 1 })
+		}
+	}
+	check(s.formula.Response(), data.Y, same)
+	check("the offset", data.Offset, same)
+	check("the weight", data.Weights, same)
+	return err
 }
 
 // separatedParts returns the rows that bear on a part of the domain whose level
 // is free and whose responses all lie at one end of their range, such as an
 // island with no counts. That level is infinite, and the rows say nothing more.
-func (s *setting) separatedParts(design *engine.Design, y []float64) (rows []int) {
+func (s *setting) separatedParts(basis *engine.Rows, y []float64) (rows []int) {
 	family := s.spec.Family
 	if !family.KnownScale {
 		return nil
@@ -59,9 +75,9 @@ func (s *setting) separatedParts(design *engine.Design, y []float64) (rows []int
 	limit := map[int]float64{} // The infinite η of each part, or NaN.
 	for i, v := range y {
 		eta := family.Link(v)
-		nodes, _ := design.Row(i)
+		nodes, _ := basis.Row(i)
 		for _, node := range nodes {
-			part := s.system.FloatingPart(node)
+			part := s.surface.Part(node)
 			if known, seen := limit[part]; part < 0 || !math.IsInf(eta, 0) || seen && known != eta {
 				limit[part] = math.NaN()
 			} else {
@@ -73,8 +89,8 @@ func (s *setting) separatedParts(design *engine.Design, y []float64) (rows []int
 		}
 	}
 	for i := range y {
-		nodes, _ := design.Row(i)
-		if slices.ContainsFunc(nodes, func(node int32) bool { return !math.IsNaN(limit[s.system.FloatingPart(node)]) }) {
+		nodes, _ := basis.Row(i)
+		if slices.ContainsFunc(nodes, func(node int32) bool { return !math.IsNaN(limit[s.surface.Part(node)]) }) {
 			rows = append(rows, i)
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/spatialspline/ssrfit/fem"
 	"github.com/spatialspline/ssrfit/internal/atomicfile"
 	"github.com/spatialspline/ssrfit/internal/format/archive"
-	"github.com/spatialspline/ssrfit/internal/model/formula"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/sparse"
 )
@@ -15,21 +15,20 @@ import (
 // formatVersion is that of the files that are written. Every earlier version
 // must stay readable; testdata holds files of each. docs/model-file.md
 // describes the format.
-const formatVersion = 1
+const formatVersion = 2
 
 // header is the part of a saved model that is JSON.
 type header struct {
-	Summary    Summary       `json:"summary"`
-	Encoder    formula.State `json:"encoder"`
-	Intercept  bool          `json:"intercept"`
-	X          string        `json:"x"`
-	Y          string        `json:"y"`
-	Element    string        `json:"element"`
-	CRS        string        `json:"crs"`
-	EPSG       int           `json:"epsg,omitempty"`
-	WKT        string        `json:"wkt,omitempty"`
-	Projection *[2]float64   `json:"projection,omitempty"` // The longitude and latitude of its centre.
-	Slack      float64       `json:"slack"`
+	Summary Summary `json:"summary"`
+	term.State
+	X          string      `json:"x"`
+	Y          string      `json:"y"`
+	Element    string      `json:"element"`
+	CRS        string      `json:"crs"`
+	EPSG       int         `json:"epsg,omitempty"`
+	WKT        string      `json:"wkt,omitempty"`
+	Projection *[2]float64 `json:"projection,omitempty"` // The longitude and latitude of its centre.
+	Slack      float64     `json:"slack"`
 }
 
 // The names that files give to constants of other packages.
@@ -43,11 +42,16 @@ func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Encode
 
 // Encode writes the model in a versioned, checksummed format that Decode opens in
 // this and every later release. The file includes the observations' places and
-// responses, for the report's plots, but not their covariates.
+// responses, for the report's plots, and of their covariates only the names of
+// levels, and the knots and the rug of each curve.
 func (m *Model) Encode(out io.Writer) error {
 	l := m.layout
+	terms, err := m.terms.State()
+	if err != nil {
+		return err
+	}
 	h := header{
-		Summary: m.summary, Encoder: m.encoder.State(), Intercept: m.intercept, X: m.xName, Y: m.yName,
+		Summary: m.summary, State: terms, X: m.xName, Y: m.yName,
 		Element: elementNames[l.Space.Element()], CRS: crsNames[l.CRS.Kind], EPSG: l.CRS.EPSG, WKT: l.CRS.WKT, Slack: l.Slack,
 	}
 	if l.Projection != nil {
@@ -78,16 +82,16 @@ func (m *Model) Encode(out io.Writer) error {
 	archive.Put(w, "beta", m.beta)
 	archive.Put(w, "f", m.f)
 
-	system, state := m.posterior.System(), m.posterior.State()
-	putMatrix(w, "B", system.Penalty().B)
-	putMatrix(w, "R0", system.Penalty().R0)
-	archive.Put(w, "fixed", system.Penalty().Fixed)
-	putMatrix(w, "G", state.G)
-	if system.Regions() != nil {
-		putMatrix(w, "regions", system.Regions())
-		archive.Put(w, "regions.weight", state.RegionWeights)
+	state := m.posterior.Save()
+	putMatrix(w, "M.mass", state.N)
+	archive.Put(w, "M.operator", state.B)
+	if state.P != nil {
+		archive.Put(w, "M.direct", state.P)
 	}
-	archive.Put(w, "lambda", []float64{state.Lambda})
+	archive.Put(w, "M.data", state.G)
+	archive.Put(w, "fixed", state.Fixed)
+	archive.Put(w, "loose", state.Loose)
+	archive.Put(w, "last", state.Last)
 	archive.Put(w, "U", state.U)
 	archive.Put(w, "S.inverse", state.SInverse)
 	archive.Put(w, "T", state.T)

@@ -135,7 +135,7 @@ func TestDamagedModelsAreRefusedByName(t *testing.T) {
 	}
 	refused(nil, "empty")
 	refused([]byte("x,y,z\n1,2,3\n"), "does not start")
-	refused(altered(12, 3), "version 2, is newer")
+	refused(altered(12, 2), "version 3, is newer")
 	refused(append(bytes.Clone(file), 0), "altered")
 	for at := 1; at < len(file); at += 1 + at/10 {
 		refused(file[:at], "truncated")

@@ -5,11 +5,10 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/internal/geometry/layout"
-	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/internal/model/estimate"
 	"github.com/spatialspline/ssrfit/internal/model/formula"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 )
 
 // setting is all of a model but its rows: the formula, the mesh, the penalty
@@ -21,7 +20,8 @@ type setting struct {
 
 	layout      *layout.Layout
 	areas       *areas // Nil for points.
-	system      *engine.System
+	surface     *term.Surface
+	plain       func() term.Field // The Laplacian's, with no conditions.
 	spec        estimate.Spec
 	stretches   []Stretch
 	edgeStretch []int32 // For each boundary edge.
@@ -38,7 +38,7 @@ func newSetting(data *frame.Table, formulaText string, o Options) (*setting, err
 	}
 	s := &setting{options: o}
 	var err error
-	if s.formula, err = formula.Parse(formulaText, nil); err != nil {
+	if s.formula, err = formula.Parse(formulaText, term.Recognise); err != nil {
 		return nil, err
 	}
 	if o.Regions == nil {
@@ -52,9 +52,9 @@ func newSetting(data *frame.Table, formulaText string, o Options) (*setting, err
 		}
 	}
 	s.Notes = slices.Clone(data.Notes())
-	s.spec = estimate.Spec{Family: families[o.Family], Overdispersed: o.Overdispersed, Quantile: o.Quantile, Lambda: o.Lambda, Criterion: o.Criterion}
-	if o.Matern && o.Criterion == inference.Auto {
-		s.spec.Criterion = inference.REML
+	s.spec = estimate.Spec{Family: families[o.Family], Overdispersed: o.Overdispersed, Quantile: o.Quantile, Criterion: o.Criterion}
+	if specials := s.formula.Specials(); o.Quantile != 0 && len(specials) > 0 {
+		return nil, errorf(ErrOptions, "a quantile fit has no likelihood to estimate the smoothness of %s by, so --quantile takes only ordinary covariates", specials[0].Node)
 	}
 	return s, nil
 }
@@ -125,20 +125,13 @@ func (s *setting) build(ctx context.Context, t *frame.Table, n int) error {
 	}
 
 	o.progress("assembling", 0, 0)
-	assemble := s.assemblePenalty
-	if o.Matern {
-		assemble = s.maternPenalty
-	}
-	penalty, err := assemble()
-	if err != nil {
+	if err := s.assemble(); err != nil {
 		return err
 	}
-	s.system = engine.NewSystem(penalty, nil)
 	if o.Regions != nil {
-		if s.areas, err = newAreas(ctx, s.layout, o.Regions, ids, s.system.FloatingPart); err != nil {
+		if s.areas, err = newAreas(ctx, s.layout, o.Regions, ids, s.surface.Part); err != nil {
 			return err
 		}
-		s.system = engine.NewSystem(penalty, s.areas.psi)
 	}
 	return ctx.Err()
 }

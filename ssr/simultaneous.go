@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/spatialspline/ssrfit/internal/lazy"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
@@ -66,7 +67,7 @@ func (m *Model) simulateMaxima(ctx context.Context, seed uint64) ([]float64, err
 		}
 	}
 	psi := l.Space.Basis(len(places), func(i int) mesh.Location { return places[i] })
-	variances, _, err := m.posterior.Variances(ctx, psi, nil, false)
+	variances, err := m.posterior.Variances(ctx, engine.Rows{Sparse: psi}, false)
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +76,7 @@ func (m *Model) simulateMaxima(ctx context.Context, seed uint64) ([]float64, err
 	deviations := make([]float64, len(variances))
 	var maxima []float64
 	err = m.posterior.Sample(ctx, simulations, rng, func(nodal []float64) {
-		psi.MulVecTo(deviations, false, nodal)
+		psi.MulVecTo(deviations, false, nodal[:l.Space.Len()])
 		var worst float64
 		for i, d := range deviations {
 			if variances[i] > 0 && d*d > worst*variances[i] {

@@ -2,14 +2,16 @@ package ssr
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/internal/model/estimate"
+	"github.com/spatialspline/ssrfit/internal/model/term"
 )
 
 // Summary describes a fit. It prints as a table, and marshals to the JSON of
@@ -27,16 +29,18 @@ type Summary struct {
 	Coefficients []inference.Coefficient
 	Level        float64          // Of their intervals.
 	Tests        []inference.Test // For each term with a factor, that all its coefficients are zero.
+	Terms        []Term           // The curves, random effects and varying coefficients, in the formula's order.
 
 	N, Dropped int // The rows used, and those left out for any reason.
 	Nodes      int // The basis functions, fixed ones included.
 	Order      int
 
-	Lambda    float64
+	Lambda    float64              // The surface's.
 	Selection *inference.Selection // How λ was chosen. Nil if it was given.
 	Score     float64              // The value of the selection's criterion at λ.
 
-	EDF        float64
+	EDF        float64 // Of the whole model.
+	SurfaceEDF float64 // The surface's share.
 	ResidualDF float64 // Of t and F: n − edf, or +Inf if the dispersion is known.
 	Sigma      float64 // The square root of the dispersion.
 	GCV        float64 // n·Deviance/(n − edf)².
@@ -45,7 +49,17 @@ type Summary struct {
 	Deviance          float64 // For a Gaussian response, RSS; for a quantile, the pinball loss.
 	DevianceExplained float64 // As a share of the deviance about the best constant.
 
+	// LogLikelihood is that of the fitted values, with any dispersion at its likeliest.
+	// AIC charges it for edf, and for that dispersion. Quantiles and overdispersed
+	// counts have neither.
+	LogLikelihood, AIC float64
+
 	Range, FieldSD float64 // Of a Matérn field. Otherwise both are zero.
+	TensionLength  float64 // Zero without tension.
+	// AnisotropyRatio is the longest range over the shortest, or zero if it was not
+	// estimated. AnisotropyAngle is the direction of the longest, in degrees
+	// anticlockwise from x, from 0 to 180.
+	AnisotropyRatio, AnisotropyAngle float64
 
 	Boundary []Stretch // The conditions in their order, then the default if any is left to it.
 	Warnings []string  // What may be wrong.
@@ -60,7 +74,7 @@ type Stretch struct {
 
 func (s Summary) clone() Summary {
 	s.Coefficients, s.Tests, s.Boundary = slices.Clone(s.Coefficients), slices.Clone(s.Tests), slices.Clone(s.Boundary)
-	s.Warnings, s.Notes = slices.Clone(s.Warnings), slices.Clone(s.Notes)
+	s.Terms, s.Warnings, s.Notes = slices.Clone(s.Terms), slices.Clone(s.Warnings), slices.Clone(s.Notes)
 	if s.Selection != nil {
 		selection := *s.Selection
 		selection.Curve = slices.Clone(selection.Curve)
@@ -94,25 +108,34 @@ func (s *Summary) whyNoErrors() string {
 	return ""
 }
 
-func (s *setting) summarise(m *Model, rows *sample, data *estimate.Data, r *estimate.Result) Summary {
+// frequentist reports whether the coefficients' covariance is the paper's. Any other
+// model has random parts, whose spread counts in it, so that it is the Bayesian one.
+func (s *Summary) frequentist() bool {
+	return len(s.Terms) == 0 && s.Range == 0 && s.TensionLength == 0 && s.AnisotropyRatio == 0
+}
+
+// summarise gives a model its summary.
+func (s *setting) summarise(ctx context.Context, m *Model, rows *sample, basis *engine.Rows, data *estimate.Data, r *estimate.Result) error {
 	o, n := &s.options, float64(len(data.Y))
-	out := Summary{
+	out := &m.summary
+	*out = Summary{
 		Formula: s.formula.String(), Response: s.formula.Response(), Family: o.Family, Quantile: o.Quantile,
 		Weights: o.Weights, Areal: s.areas != nil, PDE: o.hasOperator(), LonLat: s.layout.Projection != nil,
 		N: len(data.Y), Dropped: rows.dropped, Order: cmp.Or(o.Order, 1), Boundary: s.stretches,
-		Lambda: r.Lambda, Selection: r.Selection, Score: r.Score,
-		EDF: r.EDF, ResidualDF: n - r.EDF, Sigma: math.Sqrt(r.Dispersion),
+		Selection: r.Selection, Score: r.Score,
+		EDF: r.EDF, SurfaceEDF: r.Terms[0].EDF, LogLikelihood: finite(r.LogLikelihood), ResidualDF: n - r.EDF, Sigma: math.Sqrt(r.Dispersion),
 		GCV:      finite(n * r.Deviance / ((n - r.EDF) * (n - r.EDF))),
 		Deviance: r.Deviance, DevianceExplained: finite(1 - r.Deviance/r.NullDeviance),
 	}
 	out.Level, _ = checkLevel(o.Level)
-	for _, unknown := range m.unknown {
+	for _, unknown := range m.unknownNodes() {
 		if !unknown {
 			out.Nodes++
 		}
 	}
+	out.AIC = 2 * (r.EDF + 1 - out.LogLikelihood)
 	if r.KnownScale {
-		out.ResidualDF = math.Inf(1)
+		out.ResidualDF, out.AIC = math.Inf(1), out.AIC-2
 	}
 	switch {
 	case o.Quantile != 0:
@@ -126,36 +149,32 @@ func (s *setting) summarise(m *Model, rows *sample, data *estimate.Data, r *esti
 		}
 		out.R2 = finite(stat.RSquaredFrom(fitted, data.Y, data.Weights))
 	}
-	if o.Matern {
-		out.Range, out.FieldSD = r.Range, math.Sqrt(r.Dispersion/(4*math.Pi*kappaSquared(r.Range)*r.Lambda))
+	out.describeSurface(r.Terms[0])
+	out.describeTerms(m.terms.Effects, r.Terms[1:])
+	if err := m.inferCoefficients(ctx); err != nil {
+		return err
 	}
-	m.inferCoefficients(&out)
 
-	s.diagnose(m, rows, &out, data, r)
+	s.diagnose(m, rows, basis, data, r)
+	s.diagnoseTerms(m, rows, r)
 	out.Notes, out.Warnings = slices.Concat(s.Notes, rows.Notes), slices.Concat(s.Warnings, rows.Warnings)
 	if why := out.whyNoErrors(); why != "" {
 		out.Warnings = append(out.Warnings, "standard errors are left empty, because "+why)
 	}
-	return out
+	return nil
 }
 
-// inferCoefficients fills in the table of coefficients and the factors' tests.
-func (m *Model) inferCoefficients(s *Summary) {
-	covariance := m.covariance(s)
-	for i, name := range m.names() {
-		s.Coefficients = append(s.Coefficients, inference.NewCoefficient(name, m.beta[i], math.Sqrt(covariance.At(i, i)), s.ResidualDF, s.Level))
-	}
-	for _, term := range m.terms() {
-		if !term.Factor || term.Count == 0 {
-			continue
-		}
-		c := mat.NewDense(term.Count, len(m.beta), nil)
-		for k := range term.Count {
-			c.Set(k, term.First+k, 1)
-		}
-		// There is no test where there is no covariance, and the summary says why.
-		if test, err := inference.Wald(inference.Hypothesis{Name: term.Label, C: c}, m.beta, covariance, s.ResidualDF); err == nil {
-			s.Tests = append(s.Tests, test)
+func (s *Summary) describeSurface(surface estimate.Term) {
+	for k, p := range surface.Parameters {
+		switch p.Name {
+		case term.Lambda:
+			s.Lambda = p.Value
+		case term.Range: // It is √8/κ, and the variance σ²/(4πκ²λ).
+			s.Range, s.FieldSD = p.Value, s.Sigma*p.Value/math.Sqrt(32*math.Pi*s.Lambda)
+		case term.Tension:
+			s.TensionLength = p.Value
+		case term.AnisotropyA:
+			s.AnisotropyRatio, s.AnisotropyAngle = term.Ellipse(p.Value, surface.Parameters[k+1].Value)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package ssr
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -15,6 +16,9 @@ import (
 // and notes, which belong on another stream.
 func (s Summary) String() string {
 	sections := []string{s.heading(), s.coefficientTable()}
+	if len(s.Terms) > 0 {
+		sections = append(sections, s.termTable())
+	}
 	if len(s.Tests) > 0 {
 		rows := [][]string{{"", "Df", "F value", "Pr(>F)", ""}}
 		for _, t := range s.Tests {
@@ -59,11 +63,38 @@ func (s Summary) heading() string {
 	if s.Range != 0 {
 		lines = append(lines, fmt.Sprintf("Surface: Matérn field (ν = 1), range = %s%s, sd = %s", digits(s.Range, 4), s.unit(" km"), digits(s.FieldSD, 4)))
 	}
+	if s.TensionLength != 0 {
+		lines = append(lines, "Tension: length = "+digits(s.TensionLength, 4)+s.unit(" km"))
+	}
+	if s.AnisotropyRatio != 0 {
+		lines = append(lines, fmt.Sprintf("Anisotropy: ratio = %s, longest at %.1f° anticlockwise from x", digits(s.AnisotropyRatio, 3), s.AnisotropyAngle))
+	}
 	return strings.Join(lines, "\n")
+}
+
+func (s Summary) termTable() string {
+	rows := [][]string{{"", "edf", "lambda", "sd", "p-value", ""}}
+	for _, t := range s.Terms {
+		sd := ""
+		if t.Kind == RandomTerm {
+			sd = digits(t.SD, 4)
+		}
+		rows = append(rows, []string{t.Name, fmt.Sprintf("%.2f", t.EDF), digits(t.Lambda, 4), sd, pValue(t.P), stars(t.P)})
+	}
+	rows = append(rows, []string{"surface", fmt.Sprintf("%.2f", s.SurfaceEDF), digits(s.Lambda, 4), "", "", ""})
+	if !slices.ContainsFunc(s.Terms, func(t Term) bool { return t.Kind == RandomTerm }) {
+		for i, row := range rows {
+			rows[i] = slices.Delete(row, 3, 4)
+		}
+	}
+	return "Terms, with approximate p-values:\n" + strings.TrimSuffix(align(rows), "\n")
 }
 
 func (s Summary) coefficientTable() string {
 	if len(s.Coefficients) == 0 {
+		if len(s.Terms) > 0 {
+			return "No ordinary covariates."
+		}
 		return "No covariates."
 	}
 	statistic := "t"
@@ -126,8 +157,12 @@ func (s Summary) statistics() string {
 	default:
 		add("R-squared", s.R2)
 	}
-	return fmt.Sprintf("%s   nodes = %d (%s elements)\nlambda = %s%s (%s)   edf = %.2f\n%s",
-		size, s.Nodes, elements, digits(s.Lambda, 4), s.unit(" km²"), choice, s.EDF, strings.Join(fit, "   "))
+	var likelihood string
+	if !math.IsNaN(s.LogLikelihood) {
+		likelihood = fmt.Sprintf("\nlog-likelihood = %.2f   AIC = %.2f", s.LogLikelihood, s.AIC)
+	}
+	return fmt.Sprintf("%s   nodes = %d (%s elements)\nlambda = %s%s (%s)   edf = %.2f\n%s%s",
+		size, s.Nodes, elements, digits(s.Lambda, 4), s.unit(" km²"), choice, s.EDF, strings.Join(fit, "   "), likelihood)
 }
 
 // estimateCells returns an estimate, its standard error and its limits, to the

@@ -33,6 +33,7 @@ the fit uses are dropped and counted.`,
 		Example: `  ssrfit fit meuse.csv --boundary area.geojson --formula 'log(zinc) ~ sqrt(dist)' --report meuse.html
   ssrfit fit lake.csv --boundary lake.shp --formula 'depth ~ 1' --bc dirichlet=0 --save lake.ssr
   ssrfit fit eggs.csv --boundary sea.geojson --formula 'count ~ temp + offset(log(area))' --family poisson
+  ssrfit fit tows.csv --boundary sea.geojson --formula 'log(catch + 1) ~ s(depth) + (1 | vessel)' --tension
   ssrfit fit rain.csv --formula 'rain ~ elevation' --by year --table coefficients.csv`,
 		Args: arguments(1, 1, "one data file"),
 		RunE: func(command *cobra.Command, args []string) error {

@@ -43,6 +43,7 @@ volume. The surface includes any intercept, and no other covariate.`,
 	}
 	command.Flags().StringVar(&over, "over", "", "a `FILE` of polygons, in any of the boundary's formats (default: the whole domain)")
 	bandsFlag(command, &options.Bands)
+	layerFlag(command, &options.Layer)
 	levelFlag(command, &options.Level)
 	jsonFlag(command, &asJSON)
 	return command

@@ -59,11 +59,11 @@ func (m *modelFlags) addConditions(command *cobra.Command) {
 // addModel adds every flag that describes a fit.
 func (m *modelFlags) addModel(command *cobra.Command) {
 	flags := command.Flags()
-	flags.StringVar(&m.formula, "formula", "", "the model `F`, in R's style: 'log(zinc) ~ sqrt(dist) + soil', or 'z ~ 1' (required)")
+	flags.StringVar(&m.formula, "formula", "", "the model `F`, in R's style: 'log(zinc) ~ sqrt(dist) + soil', 'z ~ s(depth) + (1 | site) + vary(w)', or 'z ~ 1' (required)")
 	require(command, "formula")
 	m.addGeometry(command)
 	m.addOrder(command)
-	flags.Var(&value{kind: "HOW", set: m.setLambda}, "lambda", "the smoothing: gcv (default), reml or a number")
+	flags.Var(&value{kind: "HOW", set: m.setLambda}, "lambda", "the surface's smoothing: gcv, reml or a number (default: gcv, or reml if the model has other parameters)")
 	complete(command, "lambda", "gcv", "reml")
 	flags.StringVar(&m.Weights, "weights", "", "a `COLUMN` of weights: the variance is σ²/weight; for a binomial response, the trials")
 	choiceFlag(command, &m.Outside, "outside", []string{ssr.OutsideError: "error", ssr.OutsideDrop: "drop", ssr.OutsideSnap: "snap"},
@@ -80,6 +80,9 @@ func (m *modelFlags) addModel(command *cobra.Command) {
 	flags.StringVar(&m.regions, "regions", "", "areal data: each row is the mean over a polygon of this GeoJSON or shapefile `FILE`")
 	flags.StringVar(&m.RegionID, "region-id", "", "the `COLUMN`, and the polygons' property, that ties rows to regions")
 	m.addPenalty(command)
+	flags.BoolVar(&m.Tension, "tension", false, "make the surface level off across gaps in the data, in place of carrying on their slopes")
+	positiveFlag(command, &m.TensionLength, "tension-length", "L", "fix the distance over which it levels off (default: by REML)")
+	flags.BoolVar(&m.Anisotropy, "anisotropy", false, "estimate a direction along which the surface is smoother, and by how much")
 	flags.BoolVar(&m.Matern, "matern", false, "make the surface a Matérn field, with an intercept; range and λ by REML")
 	positiveFlag(command, &m.Range, "range", "R", "fix that field's range")
 	m.addExtend(command)

@@ -46,6 +46,7 @@ The ending of --out picks the format:
   .vtu         points, or else the surface on the model's mesh
   .png, .svg   maps of the surface and its standard error`,
 		Example: `  ssrfit predict model.ssr new.csv > predicted.csv
+  ssrfit predict model.ssr new.csv --terms
   ssrfit predict model.ssr --grid 25 --out surface.tif
   ssrfit predict model.ssr --out map.png`,
 		Args: arguments(1, 2, "a saved model, then a table of points unless --grid is given"),
@@ -56,10 +57,16 @@ The ending of --out picks the format:
 	bandsFlag(command, &job.options.Bands)
 	levelFlag(command, &job.options.Level)
 	command.Flags().BoolVar(&job.options.Simultaneous, "simultaneous", false, "add field_lower and field_upper, a band for the whole surface at once")
+	command.Flags().BoolVar(&job.options.Terms, "terms", false, "add a column for each term's contribution, on the scale of the link, and one for its standard error")
+	layerFlag(command, &job.options.Layer)
 	seedFlag(command, &job.options.Seed)
 	coordsFlag(command, &job.options.X, &job.options.Y)
 	job.table.add(command)
 	return command
+}
+
+func layerFlag(command *cobra.Command, dst *string) {
+	command.Flags().StringVar(dst, "layer", "", "take the coefficient of a `TERM` such as 'vary(w)' in place of the surface")
 }
 
 func bandsFlag(command *cobra.Command, dst *inference.Bands) {
@@ -73,6 +80,8 @@ func (j *predictJob) writer() (func(context.Context) error, error) {
 	switch {
 	case !raster && !isPicture(j.out) && !slices.Contains([]string{"", ".csv", ".geojson", ".vtu"}, format):
 		return nil, usagef("--out %s: the ending must be .csv, .geojson, .tif, .asc, .vtu, .png or .svg", j.out)
+	case j.options.Terms && !points:
+		return nil, usagef("--terms needs a table of points, with their covariates")
 	case grid && points:
 		return nil, usagef("give a table of points or --grid, not both")
 	case points && (raster || isPicture(j.out)):

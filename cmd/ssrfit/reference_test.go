@@ -11,7 +11,13 @@ import (
 )
 
 func TestReferenceCases(t *testing.T) {
-	t.Chdir("testdata/plate")
+	// The terms' predictions rest on searches, so they have their case's tolerance.
+	t.Run("plate", func(t *testing.T) { checkCases(t, "testdata/plate", false) })
+	t.Run("terms", func(t *testing.T) { checkCases(t, "testdata/terms", true) })
+}
+
+func checkCases(t *testing.T, folder string, searched bool) {
+	t.Chdir(folder)
 	text, err := os.ReadFile("cases.json")
 	if err != nil {
 		t.Fatal(err)
@@ -31,15 +37,19 @@ func TestReferenceCases(t *testing.T) {
 			model := filepath.Join(t.TempDir(), "model")
 			var got map[string]json.RawMessage
 			decode(t, succeed(t, append([]string{"fit", "--json", "--save", model}, c.Fit...)...), &got)
-			var coefficients []map[string]json.RawMessage
-			decode(t, string(got["coefficients"]), &coefficients)
 			for key, expected := range c.Expect {
 				var want, have []float64
 				if expected[0] == '[' {
 					decode(t, string(expected), &want)
-					have = make([]float64, len(coefficients))
-					for i, coefficient := range coefficients {
-						decode(t, string(coefficient[key]), &have[i])
+					list, field := "coefficients", key
+					if key == "term_edf" {
+						list, field = "terms", "edf"
+					}
+					var entries []map[string]json.RawMessage
+					decode(t, string(got[list]), &entries)
+					have = make([]float64, len(entries))
+					for i, entry := range entries {
+						decode(t, string(entry[field]), &have[i])
 					}
 				} else {
 					decode(t, "["+string(expected)+"]", &want)
@@ -49,8 +59,12 @@ func TestReferenceCases(t *testing.T) {
 			}
 			if c.Predict != nil {
 				table := parseCSV(t, succeed(t, append([]string{"predict", model}, c.Predict...)...))
+				tolerance := 1e-4
+				if searched {
+					tolerance = max(tolerance, c.Tolerance)
+				}
 				for name, want := range c.Predicted {
-					agree(t, name, numbers(t, table, name), want, 1e-4)
+					agree(t, name, numbers(t, table, name), want, tolerance)
 				}
 			}
 		})

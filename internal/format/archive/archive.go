@@ -81,8 +81,9 @@ func (w *Writer) Finish(out io.Writer, version uint32) error {
 
 // Reader holds a checked archive, and the first fault found in using it.
 type Reader struct {
-	arrays map[string]array
-	err    error
+	Version uint32
+	arrays  map[string]array
+	err     error
 }
 
 type array struct {
@@ -122,7 +123,7 @@ func Read(in io.Reader, newest uint32) (*Reader, error) {
 		return nil, errors.New("it has been altered or damaged: its checksum does not match")
 	}
 
-	r := &Reader{arrays: map[string]array{}}
+	r := &Reader{Version: version, arrays: map[string]array{}}
 	for rest := data[headerSize:end]; len(rest) > 0; {
 		n := int(rest[0])
 		if len(rest) < n+10 || order.Uint64(rest[n+2:]) > uint64(len(rest)-n-10) {

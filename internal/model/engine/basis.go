@@ -1,16 +1,22 @@
 package engine
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // dependenceTolerance is the share of a column's sum of squares that must
 // remain, after regression on the earlier columns, for it to count as new.
 const dependenceTolerance = 1e-11
 
-// Dependence says that a column is a linear combination of earlier ones, or,
-// if On is empty, of none.
-type Dependence struct {
-	Column int
-	On     []int
+// dependence says that a column is a linear combination of others, or, if on is
+// empty, of none.
+type dependence struct {
+	column       int
+	on           []int
+	coefficients []float64 // Of all the earlier columns.
 }
 
 // basis is the Cholesky factor of a Gram matrix, without the columns that
@@ -19,18 +25,22 @@ type Dependence struct {
 type basis struct {
 	n         int
 	lower     []float64 // A dependent column has a zero row.
-	dependent []Dependence
+	dependent []dependence
 }
 
-// newBasis factorises the leading n×n block of gram, whose rows are stride apart.
-func newBasis(gram []float64, n, stride int) *basis {
+// newBasis factorises the lower triangle of the leading n×n block of gram, whose
+// rows are stride apart. If gram is what some elimination has left, sizes holds
+// its diagonal from before that. Otherwise sizes is nil.
+func newBasis(gram []float64, n, stride int, sizes []float64) *basis {
+	for j := len(sizes); j < n; j++ {
+		sizes = append(sizes, gram[j*stride+j])
+	}
 	b := &basis{n: n, lower: make([]float64, n*n)}
 	for j := range n {
 		row := b.lower[j*n : j*n+j]
 		copy(row, gram[j*stride:])
 		b.forward(row)
-		size := gram[j*stride+j]
-		rest := size
+		size, rest := sizes[j], gram[j*stride+j]
 		for _, v := range row {
 			rest -= v * v
 		}
@@ -39,10 +49,10 @@ func newBasis(gram []float64, n, stride int) *basis {
 			continue
 		}
 		b.backward(row)
-		d := Dependence{Column: j}
+		d := dependence{column: j, coefficients: slices.Clone(row)}
 		for k, coefficient := range row {
-			if coefficient*coefficient*gram[k*stride+k] > dependenceTolerance*size {
-				d.On = append(d.On, k)
+			if coefficient*coefficient*sizes[k] > dependenceTolerance*size {
+				d.on = append(d.on, k)
 			}
 		}
 		b.dependent = append(b.dependent, d)
@@ -59,10 +69,7 @@ func (b *basis) forward(x []float64) {
 			x[i] = 0
 			continue
 		}
-		for k := range i {
-			x[i] -= row[k] * x[k]
-		}
-		x[i] /= row[i]
+		x[i] = (x[i] - floats.Dot(row[:i], x[:i])) / row[i]
 	}
 }
 
@@ -102,6 +109,16 @@ func (b *basis) inverse() []float64 {
 		x[i*b.n+i] = 1
 	}
 	b.solve(x, b.n)
+	return x
+}
+
+// inverseRoot returns L⁻ᵀ, whose product with its transpose is the inverse.
+func (b *basis) inverseRoot() []float64 {
+	x := make([]float64, b.n*b.n)
+	for i := range b.n {
+		x[i*b.n+i] = 1
+		b.forward(x[i*b.n:][:b.n])
+	}
 	return x
 }
 

@@ -3,9 +3,10 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/spatialspline/ssrfit/internal/solver/ldl"
 )
@@ -13,55 +14,71 @@ import (
 // ErrSingular means that the system has no accurate solution in floating point.
 var ErrSingular = errors.New("the equations are numerically singular")
 
-func singular(lambda float64) error {
-	return fmt.Errorf("%w at λ = %.3g; the usual causes are a --lambda too small for the data, and weights of very different sizes", ErrSingular, lambda)
+// saddle is M, on its graph.
+type saddle struct {
+	*graph
+	neg    []float64 // N/λ.
+	cross  []float64 // B with the hubs' rows, and without the fixed nodes' columns.
+	direct []float64 // λP, without the fixed nodes. Nil means zero.
+	data   []float64 // G without the hubs' share.
 }
 
-// block is the block matrix for some data and a λ, with its factor. Its
-// storage is reused from one factorisation to the next.
+// multiplyG sets dst to Gx, for an x of m columns that is zero at the dummies.
+func (a *saddle) multiplyG(dst, x []float64, m int) {
+	a.multiply(dst, a.data, x, a.unknowns, m)
+	sum := make([]float64, m)
+	for hub := a.unknowns; hub < a.size(); hub++ {
+		from, to := a.Start[hub], a.Start[hub+1]-1 // The last is the hub itself.
+		clear(sum)
+		for e := from; e < to; e++ {
+			addScaled(sum, a.cross[e], x[int(a.Index[e])*m:])
+		}
+		for e := from; e < to; e++ {
+			addScaled(dst[int(a.Index[e])*m:][:m], a.cross[e], sum)
+		}
+	}
+}
+
+// block is M with its factor. Its storage is reused from one factorisation to the next.
 type block struct {
 	workers int
-	system  *System
-	matrix  ldl.Saddle
-	factor  *ldl.SaddleFactor
-	check   [4][]float64 // One column of a right-hand side and of its solution.
+	*graph
+	matrix ldl.Saddle
+	factor *ldl.SaddleFactor
+	sum    []float64    // G + λP.
+	check  [4][]float64 // One column of a right-hand side and of its solution.
 }
 
 // factorize factorises the matrix whose weights D are multiplied by t.
-func (b *block) factorize(ctx context.Context, s *System, data evidence, lambda, t float64) error {
-	if b.factor == nil {
-		pattern, err := s.Analyze(ctx)
+func (b *block) factorize(ctx context.Context, a *saddle, t float64) error {
+	if b.graph != a.graph {
+		pattern, err := a.analyze(ctx)
 		if err != nil {
 			return err
 		}
-		b.factor = pattern.NewSaddleFactor()
+		b.graph, b.factor = a.graph, pattern.NewSaddleFactor()
 	}
 	b.factor.Workers = b.workers
-	b.system = s
-	b.matrix = ldl.Saddle{Neg: s.neg, NegScale: 1 / lambda, Cross: s.cross, Pos: data.pos, PosScale: t}
-	if len(s.hubs) > 0 {
-		b.matrix.Cross = slices.Clone(s.cross)
+	b.matrix = ldl.Saddle{Neg: a.neg, NegScale: 1, Cross: a.cross, Pos: a.data, PosScale: t}
+	if a.direct != nil {
+		b.sum = floats.AddScaledTo(zeroed(b.sum, len(a.data)), a.direct, t, a.data)
+		b.matrix.Pos, b.matrix.PosScale = b.sum, 1
 	}
-	for hub, region := range s.hubs {
-		index, value := s.regions.Row(int(region))
-		row := b.matrix.Cross[s.graph.Start[s.nodes+hub]:]
-		root := math.Sqrt(t * data.hubWeight[hub] / lambda)
-		for k, j := range index {
-			if !s.fixed[j] {
-				row[k] = root * value[k]
-			}
-		}
+	if t != 1 && a.hubs() > 0 {
+		b.matrix.Neg = slices.Clone(a.neg)
+		floats.Scale(1/t, b.matrix.Neg[a.Start[a.unknowns]:])
 	}
 	err := b.factor.Factorize(ctx, b.matrix)
 	if pivot := (*ldl.PivotError)(nil); errors.As(err, &pivot) {
-		return singular(lambda)
+		return ErrSingular
 	}
 	return err
 }
 
 // solve solves for m right-hand sides, which fill writes to its zeroed
-// arguments, and refines the solution if the last one's residual is large.
-func (b *block) solve(g, f []float64, m int, fill func(g, f []float64)) error {
+// arguments, and refines the solution if the last one's residual is large. The
+// nodes from each of the cuts to the next have units of their own.
+func (b *block) solve(g, f []float64, m int, cuts []int, fill func(g, f []float64)) error {
 	const accurate, usable, maxSteps = 1e-11, 1e-7, 4
 	clear(g)
 	clear(f)
@@ -73,95 +90,74 @@ func (b *block) solve(g, f []float64, m int, fill func(g, f []float64)) error {
 	driven := slices.ContainsFunc(c[1], func(v float64) bool { return v != 0 })
 	b.factor.Solve(g, f, m)
 	c[2], c[3] = lastColumnTo(c[2], g, m), lastColumnTo(c[3], f, m)
-	size := b.subtractProduct(c[0], c[1], c[2], c[3], 1, driven)
+	size := b.subtractProduct(c[0], c[1], c[2], c[3], 1, cuts, driven)
 	for step := 0; !(size <= accurate) && step < maxSteps; step++ {
 		restG, restF := make([]float64, len(g)), make([]float64, len(f))
 		fill(restG, restF)
-		size = b.subtractProduct(restG, restF, g, f, m, driven)
+		size = b.subtractProduct(restG, restF, g, f, m, cuts, driven)
 		b.factor.Solve(restG, restF, m)
 		addScaled(g, 1, restG)
 		addScaled(f, 1, restF)
 	}
 	if !(size <= usable) {
-		return singular(1 / b.matrix.NegScale)
+		return ErrSingular
 	}
 	return nil
 }
 
 // subtractProduct subtracts the matrix times (g, f) from (restG, restF). It
-// returns the last column's backward error: the first block row's, or the
-// second's if that is driven and worse.
-func (b *block) subtractProduct(restG, restF, g, f []float64, m int, driven bool) float64 {
-	graph, a := b.system.graph, b.matrix
-	var sizeG, sizeF float64
+// returns the last column's backward error: that of the first block row between
+// any two cuts, or the second's if that is driven and worse.
+func (b *block) subtractProduct(restG, restF, g, f []float64, m int, cuts []int, driven bool) (worst float64) {
+	a := b.matrix
+	sizeG, sizeF := make([]float64, len(cuts)), 0.0
 	for c := range m {
-		sizeG, sizeF = 0, 0
-		for i := range b.system.size() {
-			gi := g[i*m+c]
-			var sumG, sumF, termsG, termsF float64
-			for e := graph.Start[i]; e < graph.Start[i+1]; e++ {
-				j := int(graph.Index[e])*m + c
-				neg, cross, pos := a.NegScale*a.Neg[e]*g[j], a.Cross[e]*f[j], a.PosScale*a.Pos[e]*f[j]
-				transposed := a.Cross[e] * gi
-				sumG += cross - neg
-				sumF += pos
-				restF[j] -= transposed
-				termsG += math.Abs(cross) + math.Abs(neg)
-				termsF += math.Abs(pos) + math.Abs(transposed)
-			}
-			restG[i*m+c] -= sumG
-			restF[i*m+c] -= sumF
-			sizeG, sizeF = max(sizeG, termsG), max(sizeF, termsF)
-		}
-	}
-	var worstG, worstF float64
-	for i := m - 1; i < len(g); i += m {
-		worstG, worstF = max(worstG, math.Abs(restG[i])), max(worstF, math.Abs(restF[i]))
-	}
-	if !driven {
-		worstF = 0
-	}
-	return max(worstG/(sizeG+math.SmallestNonzeroFloat64), worstF/(sizeF+math.SmallestNonzeroFloat64))
-}
-
-// invert writes A0 on the graph to a0, and returns each hub's share d·ψᵀA0ψ of the trace.
-func (b *block) invert(ctx context.Context, a0 []float64) ([]float64, error) {
-	s := b.system
-	var cross []float64
-	if len(s.hubs) > 0 {
-		cross = make([]float64, len(a0))
-	}
-	if err := b.factor.Invert(ctx, a0, cross, nil); err != nil {
-		return nil, err
-	}
-	for _, i := range s.penalty.Fixed {
-		a0[s.diagonal(int(i))] = 0
-	}
-	traces := make([]float64, len(s.hubs))
-	for hub := range traces {
-		for e := s.graph.Start[s.nodes+hub]; e < s.graph.Start[s.nodes+hub+1]; e++ {
-			traces[hub] += b.matrix.Cross[e] * cross[e]
-		}
-	}
-	return traces, nil
-}
-
-// multiplyG sets dst to Gx, for an x of m columns that is zero at the dummies.
-func (s *System) multiplyG(dst []float64, data evidence, x []float64, m int) {
-	s.multiply(dst, data.pos, x, s.nodes, m)
-	mean := make([]float64, m)
-	for hub, region := range s.hubs {
-		index, value := s.regions.Row(int(region))
-		clear(mean)
-		for k, j := range index {
-			addScaled(mean, value[k], x[int(j)*m:])
-		}
-		for k, j := range index {
-			if !s.fixed[j] {
-				addScaled(dst[int(j)*m:][:m], data.hubWeight[hub]*value[k], mean)
+		clear(sizeG)
+		sizeF = 0
+		for part := 1; part < len(cuts); part++ {
+			for i := cuts[part-1]; i < cuts[part]; i++ {
+				gi := g[i*m+c]
+				var sumG, sumF, termsG, termsF float64
+				for e := b.Start[i]; e < b.Start[i+1]; e++ {
+					j := int(b.Index[e])*m + c
+					neg, cross, pos := a.Neg[e]*g[j], a.Cross[e]*f[j], a.PosScale*a.Pos[e]*f[j]
+					transposed := a.Cross[e] * gi
+					sumG += cross - neg
+					sumF += pos
+					restF[j] -= transposed
+					termsG += math.Abs(cross) + math.Abs(neg)
+					termsF += math.Abs(pos) + math.Abs(transposed)
+				}
+				restG[i*m+c] -= sumG
+				restF[i*m+c] -= sumF
+				sizeG[part], sizeF = max(sizeG[part], termsG), max(sizeF, termsF)
 			}
 		}
 	}
+	for part := 1; part < len(cuts); part++ {
+		var worstG, worstF float64
+		for i := cuts[part-1]*m + m - 1; i < cuts[part]*m; i += m {
+			worstG, worstF = max(worstG, math.Abs(restG[i])), max(worstF, math.Abs(restF[i]))
+		}
+		if worst = max(worst, worstG/(sizeG[part]+math.SmallestNonzeroFloat64)); driven {
+			worst = max(worst, worstF/(sizeF+math.SmallestNonzeroFloat64))
+		}
+	}
+	return worst
+}
+
+// inverse is M⁻¹ on the graph, by blocks. Entry (i, j) of gf is at (gᵢ, fⱼ).
+type inverse struct{ ff, gf, gg []float64 }
+
+// invert fills those blocks of z that are not nil, of which ff must be one.
+func (b *block) invert(ctx context.Context, z inverse) error {
+	if err := b.factor.Invert(ctx, z.ff, z.gf, z.gg); err != nil {
+		return err
+	}
+	for _, i := range b.fixedNodes {
+		z.ff[b.diagonal(int(i))] = 0
+	}
+	return nil
 }
 
 // lastColumnTo copies the last of x's m columns over dst, and returns it.

@@ -1,23 +1,26 @@
 // Package engine solves the one problem behind every model: to minimise
 //
-//	Σ dᵢ(zᵢ − wᵢᵀβ − (Ψf)ᵢ)² + λ(Bf − u)ᵀR0⁻¹(Bf − u)
+//	Σ dᵢ(zᵢ − ηᵢ)² + Σⱼ penaltyⱼ(bⱼ; θ),    η = Σⱼ Xⱼbⱼ
 //
-// over p coefficients β and K nodal values f, some of which are fixed. It
-// sees only matrices, and knows nothing of triangles or of the dimension.
+// over the coefficients bⱼ of each [Term]. It sees only matrices, and knows no
+// term by name, and nothing of triangles or of the dimension.
 //
-// R0⁻¹ is dense, so the penalty is never formed. With G = ΨᵀDΨ, the engine
-// factorises the sparse block system
+// A penalty is λ[(Bb − u)ᵀN⁻¹(Bb − u) + bᵀPb]. N⁻¹ is dense, so the penalty is
+// never formed. The terms with sparse rows make up Ψ and f, and their unknowns
+// are the nodes of a graph. With G = ΨᵀDΨ, the engine factorises
 //
-//	[ −R0/λ  B ] [g]   [  u   ]
-//	[   Bᵀ   G ] [f] = [ ΨᵀDz ]
+//	M = [ −N/λ    B    ]      M [g] = [  u   ]
+//	    [  Bᵀ   G + λP ]        [f]   [ ΨᵀDz ]
 //
-// and lets the covariates border it. A0 is the f-block of its inverse,
-// U = A0ΨᵀDW, T = (W − ΨU)ᵀD(W − ΨU) and S = WᵀDW − WᵀDΨU.
+// The terms with dense rows make up W and β, which has p entries, and border M.
+// A0 is the f-block of M⁻¹, U = A0ΨᵀDW, T = (W − ΨU)ᵀD(W − ΨU), and S is
+// WᵀDW − WᵀDΨU plus the border's penalty. H is the matrix of the normal
+// equations for (β, f), and h = N⁻¹(Bf − u) = g/λ.
 //
-// The stages are types. A [System] is a penalty and its analysis, shared by
-// every data set and every λ. A [Problem] adds the data's sums of products,
-// after which a λ costs nothing in the number of rows. A [Solver] turns a
-// Problem and a λ into a [Solution], and a [Posterior] gives its variances.
+// The stages are types. A [Design] lays the terms and their rows out. A
+// [Problem] adds the data's sums of products, after which a θ costs nothing in
+// the number of rows. A [Solver] turns a Problem and a [Penalty] into a
+// [Solution] and its [Slopes] in θ, and a [Posterior] gives its variances.
 //
 // Dense matrices with a row for each node are row-major slices.
 package engine

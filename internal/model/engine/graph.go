@@ -1,133 +1,128 @@
 package engine
 
 import (
+	"context"
 	"slices"
 
+	"github.com/spatialspline/ssrfit/internal/lazy"
 	"github.com/spatialspline/ssrfit/internal/solver/ldl"
 	"github.com/spatialspline/ssrfit/sparse"
 )
 
-// maxClique is the most nodes that a region may join pairwise in G. A larger
-// region would fill G, so it gets a hub: one more node of the graph, joined to
-// each of the region's. The hub is a row √(d/λ)·ψᵀ of B with a unit entry in
-// R0, and eliminating it adds exactly d·ψψᵀ to G.
-const maxClique = 16
-
-// buildGraph returns the pattern of b, with a clique or a hub for each region,
-// and the regions that got hubs.
-func buildGraph(b, regions *sparse.Matrix) (ldl.Graph, []int32) {
-	start, index, _ := b.Raw()
-	if regions == nil {
-		return ldl.Graph{Start: start, Index: index}, nil
-	}
-	nodes := len(start) - 1
-	count, _ := regions.Dims()
-	var hubs []int32
-	hubOf := make([]int32, count)
-	for r := range count {
-		if members, _ := regions.Row(r); len(members) > maxClique {
-			hubOf[r] = int32(nodes + len(hubs))
-			hubs = append(hubs, int32(r))
-		}
-	}
-
-	g := ldl.Graph{Start: make([]int, 1, nodes+len(hubs)+1)}
-	byNode := regions.Transpose()
-	var row []int32
-	for i := range nodes {
-		row = append(row[:0], index[start[i]:start[i+1]]...)
-		within, _ := byNode.Row(i)
-		for _, r := range within {
-			if members, _ := regions.Row(int(r)); len(members) > maxClique {
-				row = append(row, hubOf[r])
-			} else {
-				row = append(row, members...)
-			}
-		}
-		slices.Sort(row)
-		g.Index = append(g.Index, slices.Compact(row)...)
-		g.Start = append(g.Start, len(g.Index))
-	}
-	for _, r := range hubs {
-		members, _ := regions.Row(int(r))
-		g.Index = append(append(g.Index, members...), hubOf[r])
-		g.Start = append(g.Start, len(g.Index))
-	}
-	return g, hubs
+// graph is the pattern of M. It is immutable, and safe for concurrent use.
+//
+// Every node has a g and an f. Where one of them is no unknown, it stays as a
+// dummy with a unit diagonal and no neighbours: f at a fixed node or a hub, and
+// g at a loose node.
+type graph struct {
+	ldl.Graph
+	unknowns     int // The further nodes are hubs.
+	fixedNodes   []int32
+	hints        ldl.Hints
+	fixed, loose []bool // For every node.
+	pattern      lazy.Value[*ldl.Pattern]
 }
 
-// hubOf returns the position in s.hubs of a row of Ψ, if it has a hub.
-func (s *System) hubOf(site int) (int, bool) {
-	return slices.BinarySearch(s.hubs, int32(site))
+func newGraph(pattern ldl.Graph, unknowns int, fixed []int32, hints ldl.Hints) *graph {
+	g := &graph{Graph: pattern, unknowns: unknowns, fixedNodes: fixed, hints: hints}
+	g.fixed, g.loose = make([]bool, g.size()), make([]bool, g.size())
+	for _, i := range fixed {
+		g.fixed[i] = true
+	}
+	for _, i := range hints.Loose {
+		g.loose[i] = true
+	}
+	return g
+}
+
+// size returns the number of nodes, hubs included.
+func (g *graph) size() int { return len(g.Start) - 1 }
+
+func (g *graph) hubs() int { return g.size() - g.unknowns }
+
+// analyze orders the graph and finds the factor's pattern, once.
+func (g *graph) analyze(ctx context.Context) (*ldl.Pattern, error) {
+	return g.pattern.Get(func() (*ldl.Pattern, error) { return ldl.Analyze(ctx, g.Graph, g.hints) })
+}
+
+// factorize factorises a positive definite matrix given on the graph.
+func (g *graph) factorize(ctx context.Context, values []float64) (*ldl.Factor, error) {
+	pattern, err := g.analyze(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return pattern.Factorize(ctx, values)
 }
 
 // seek returns the first entry of row i, from e on, whose column is j, or -1.
-func (s *System) seek(i, e int, j int32) int {
-	for end := s.graph.Start[i+1]; e < end; e++ {
-		if s.graph.Index[e] == j {
+func (g *graph) seek(i, e int, j int32) int {
+	end := g.Start[i+1]
+	if end-e > 32 { // A level of a factor may neighbour the whole mesh.
+		if k, found := slices.BinarySearch(g.Index[e:end], j); found {
+			return e + k
+		}
+		return -1
+	}
+	for ; e < end; e++ {
+		if g.Index[e] == j {
 			return e
 		}
 	}
 	return -1
 }
 
-func (s *System) diagonal(i int) int { return s.seek(i, s.graph.Start[i], int32(i)) }
+func (g *graph) diagonal(i int) int { return g.seek(i, g.Start[i], int32(i)) }
 
-// scatter returns the values of m, whose pattern the graph holds, on the graph.
-func (s *System) scatter(m *sparse.Matrix) []float64 {
-	values := make([]float64, len(s.graph.Index))
-	for i := range s.nodes {
-		index, value := m.Row(i)
-		e := s.graph.Start[i]
-		for k, j := range index {
-			e = s.seek(i, e, j)
-			values[e] = value[k]
-		}
-	}
-	return values
+// sharesPattern reports whether m's values run parallel to the graph's entries.
+func (g *graph) sharesPattern(m *sparse.Matrix) bool {
+	_, index, _ := m.Raw()
+	return len(index) == len(g.Index) && len(index) > 0 && &index[0] == &g.Index[0]
 }
 
-// holds reports whether the graph holds the pattern of m.
-func (s *System) holds(m *sparse.Matrix) bool {
-	for i := range s.nodes {
-		index, _ := m.Row(i)
-		e := s.graph.Start[i]
-		for _, j := range index {
-			if e = s.seek(i, e, j); e < 0 {
+// eachEntry visits the entries of m, set on the diagonal from node first on, with
+// their places in the graph. It stops, and fails, at one that the graph lacks.
+func (g *graph) eachEntry(m *sparse.Matrix, first int, visit func(e int, value float64)) bool {
+	rows, _ := m.Dims()
+	for i := range rows {
+		index, value := m.Row(i)
+		e := g.Start[first+i]
+		for k, j := range index {
+			if e = g.seek(first+i, e, int32(first)+j); e < 0 {
 				return false
 			}
+			visit(e, value[k])
 		}
 	}
 	return true
 }
 
-// gather returns the nonzero K×K part of a matrix given on the graph.
-func (s *System) gather(values []float64) *sparse.Matrix {
-	start := make([]int, 1, s.nodes+1)
-	var index []int32
-	var value []float64
-	for i := range s.nodes {
-		for e := s.graph.Start[i]; e < s.graph.Start[i+1]; e++ {
-			if j := s.graph.Index[e]; int(j) < s.nodes && values[e] != 0 {
-				index, value = append(index, j), append(value, values[e])
-			}
-		}
-		start = append(start, len(index))
+// add adds scale·m, from node first on, to a matrix given on the graph.
+func (g *graph) add(dst []float64, scale float64, m *sparse.Matrix, first int) bool {
+	if g.sharesPattern(m) {
+		_, _, value := m.Raw()
+		addScaled(dst, scale, value)
+		return true
 	}
-	return sparse.New(s.nodes, s.nodes, start, index, value)
+	return g.eachEntry(m, first, func(e int, value float64) { dst[e] += scale * value })
+}
+
+// inner returns Σ aᵢⱼmᵢⱼ, for a given on the graph and m set from node first on.
+func (g *graph) inner(a []float64, m *sparse.Matrix, first int) (sum float64) {
+	g.eachEntry(m, first, func(e int, value float64) { sum += a[e] * value })
+	return sum
 }
 
 // quadratic returns ψᵀAψ over the free nodes, for A given on the graph. It
 // fails if ψ joins nodes that the graph does not.
-func (s *System) quadratic(a []float64, index []int32, value []float64) (float64, bool) {
+func (g *graph) quadratic(a []float64, index []int32, value []float64) (float64, bool) {
 	var sum float64
 	for k, i := range index {
-		if s.fixed[i] {
+		if g.fixed[i] {
 			continue
 		}
-		e := s.graph.Start[i]
+		e := g.Start[i]
 		for l, j := range index {
-			if e = s.seek(int(i), e, j); e < 0 {
+			if e = g.seek(int(i), e, j); e < 0 {
 				return 0, false
 			}
 			sum += value[k] * value[l] * a[e]
@@ -137,12 +132,12 @@ func (s *System) quadratic(a []float64, index []int32, value []float64) (float64
 }
 
 // multiply sets the first rows of dst to those of Ax, for A given on the graph
-// and x of m columns.
-func (s *System) multiply(dst, a, x []float64, rows, m int) {
+// and x of m columns, and clears the rest.
+func (g *graph) multiply(dst, a, x []float64, rows, m int) {
 	clear(dst[rows*m:])
 	for i := range rows {
-		index := s.graph.Index[s.graph.Start[i]:s.graph.Start[i+1]]
-		value, row := a[s.graph.Start[i]:][:len(index)], dst[i*m:][:m]
+		index := g.Index[g.Start[i]:g.Start[i+1]]
+		value, row := a[g.Start[i]:][:len(index)], dst[i*m:][:m]
 		c := 0
 		for ; c+3 <= m; c += 3 { // Three sums at a time stay in registers.
 			var s0, s1, s2 float64
@@ -168,4 +163,22 @@ func addScaled(dst []float64, alpha float64, x []float64) {
 	for c := range dst {
 		dst[c] += alpha * x[c]
 	}
+}
+
+// dot returns the product of a sparse row and x.
+func dot(index []int32, value, x []float64) float64 {
+	var sum float64
+	for k, j := range index {
+		sum += value[k] * x[j]
+	}
+	return sum
+}
+
+// zeroed returns n zeros, in the storage of s if it has room.
+func zeroed(s []float64, n int) []float64 {
+	if cap(s) < n {
+		return make([]float64, n)
+	}
+	clear(s[:n])
+	return s[:n]
 }

@@ -2,88 +2,78 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spatialspline/ssrfit/internal/lazy"
 	"github.com/spatialspline/ssrfit/internal/solver/dense"
-	"github.com/spatialspline/ssrfit/sparse"
 )
 
 // Posterior gives the variances of a solution, in units of σ². The Bayesian
-// covariance of (β, f) is A, the inverse of the normal equations; the
-// frequentist one is A·XᵀDX·A, with X = [W Ψ]. It is safe for concurrent use.
+// covariance of (β, f) is H⁻¹; the frequentist one is H⁻¹·XᵀDX·H⁻¹, with
+// X = [W Ψ]. It is safe for concurrent use.
 type Posterior struct {
-	system *System
-	evidence
-	lambda      float64
+	saddle
 	p           int
-	u           []float64 // K×p.
+	u           []float64 // Unknowns × p.
 	sInverse, t []float64 // p×p.
 
 	a0       lazy.Value[[]float64] // A0 on the graph.
 	sandwich lazy.Value[[]float64] // A0·G·A0 on the graph.
-	shrunk   lazy.Value[[]float64] // (U − A0·G·U)S⁻¹, K×p.
+	shrunk   lazy.Value[[]float64] // (U − A0·G·U)S⁻¹, unknowns × p.
 	live     lazy.Value[*block]
 }
 
-// State is what a Posterior adds to its System, in a form that can be saved.
-type State struct {
-	Lambda        float64
-	G             *sparse.Matrix // Without the regions that RegionWeights lists.
-	RegionWeights []float64      // For each region, its weight if G leaves it out.
-	U             []float64      // K×p.
-	SInverse, T   []float64      // p×p.
-}
-
-// State returns the posterior's state. It shares the posterior's slices.
-func (q *Posterior) State() State {
-	s := q.system
-	state := State{Lambda: q.lambda, G: s.gather(q.pos), U: q.u, SInverse: q.sInverse, T: q.t}
-	if s.regions != nil {
-		count, _ := s.regions.Dims()
-		state.RegionWeights = make([]float64, count)
-		for hub, region := range s.hubs {
-			state.RegionWeights[region] = q.hubWeight[hub]
+// Posterior returns the variances of the last solution, and a function that
+// computes its leverages. It must follow EDF, and takes the solver's matrices, so
+// that the next solution starts afresh.
+func (v *Solver) Posterior() (*Posterior, func() []float64) {
+	p, m := v.problem, len(v.problem.columns)
+	post := &Posterior{saddle: v.a, p: m - 1, u: make([]float64, 0, v.unknowns*(m-1)), sInverse: v.schur.inverse()}
+	for i := range v.unknowns {
+		for c := range m - 1 {
+			post.u = append(post.u, p.base[i*m+c]+v.x[i*m+c])
 		}
 	}
-	return state
+	for a := range m - 1 {
+		post.t = append(post.t, v.residualGram[a*m:][:m-1]...)
+	}
+	a0, hubTraces := v.z.ff, v.hubTraces()
+	post.a0.Set(a0)
+	v.a, v.z.ff, v.whole, v.problem = saddle{}, nil, inverse{}, nil
+	return post, func() []float64 { return p.leverages(a0, hubTraces, post.u, post.sInverse) }
 }
 
-// Restore rebuilds a posterior with p covariates, and checks that its pieces fit.
-func Restore(penalty Penalty, regions *sparse.Matrix, state State, p int) (*Posterior, error) {
-	nodes, _ := penalty.B.Dims()
-	start, index, _ := penalty.B.Raw()
-	tStart, tIndex, _ := penalty.B.Transpose().Raw()
-	ok := slices.Equal(start, tStart) && slices.Equal(index, tIndex)
-	bare := &System{nodes: nodes}
-	bare.graph.Start, bare.graph.Index = start, index
-	ok = ok && bare.holds(penalty.R0) && bare.holds(sparse.Diagonal(make([]float64, nodes)))
-	if regions != nil {
-		count, _ := regions.Dims()
-		ok = ok && len(state.RegionWeights) == count
+// Leverages returns the diagonal of the smoother. It must follow EDF.
+func (v *Solver) Leverages() []float64 {
+	p, m := v.problem, len(v.problem.columns)
+	u := make([]float64, v.unknowns*(m-1))
+	for i := range v.unknowns {
+		floats.AddTo(u[i*(m-1):][:m-1], p.base[i*m:][:m-1], v.x[i*m:][:m-1])
 	}
-	ok = ok && state.Lambda > 0 && len(state.U) == nodes*p && len(state.SInverse) == p*p && len(state.T) == p*p
-	if !ok {
-		return nil, errors.New("its matrices do not fit together")
-	}
-	s := NewSystem(penalty, regions)
-	if !s.holds(state.G) {
-		return nil, errors.New("its data matrix joins nodes that are not neighbours")
-	}
-	q := &Posterior{system: s, lambda: state.Lambda, p: p, u: state.U, sInverse: state.SInverse, t: state.T}
-	q.pos = s.scatter(state.G)
-	s.addDummies(q.pos)
-	for _, region := range s.hubs {
-		q.hubWeight = append(q.hubWeight, state.RegionWeights[region])
-	}
-	return q, nil
+	return p.leverages(v.z.ff, v.hubTraces(), u, v.schur.inverse())
 }
 
-// System returns the system that the posterior belongs to.
-func (q *Posterior) System() *System { return q.system }
+func (p *Problem) leverages(a0, hubTraces, u, sInverse []float64) []float64 {
+	d := p.design
+	leverage, left := make([]float64, d.Len()), make([]float64, len(d.Dense))
+	for i := range leverage {
+		index, value := d.Row(i)
+		var local float64
+		if hub, ok := d.hubOf(d.site(i)); ok {
+			local = hubTraces[hub] / p.hubWeight[hub]
+		} else {
+			local, _ = d.graph.quadratic(a0, index, value)
+		}
+		rowTimes(left, u, index, value)
+		for c, w := range d.Dense {
+			left[c] -= w[i]
+		}
+		leverage[i] = p.weight(i) * (local + form(left, sInverse, left))
+	}
+	return leverage
+}
 
 // BetaCovariance returns the p×p covariance of β: S⁻¹, or the frequentist S⁻¹TS⁻¹.
 func (q *Posterior) BetaCovariance(frequentist bool) []float64 {
@@ -98,12 +88,11 @@ func (q *Posterior) BetaCovariance(frequentist bool) []float64 {
 
 // selectedInverse returns A0 on the graph, with the weights multiplied by t.
 func (q *Posterior) selectedInverse(ctx context.Context, b *block, t float64) ([]float64, error) {
-	if err := b.factorize(ctx, q.system, q.evidence, q.lambda, t); err != nil {
+	if err := b.factorize(ctx, &q.saddle, t); err != nil {
 		return nil, err
 	}
-	a0 := make([]float64, len(q.pos))
-	_, err := b.invert(ctx, a0)
-	return a0, err
+	a0 := make([]float64, len(q.data))
+	return a0, b.invert(ctx, inverse{ff: a0})
 }
 
 // local returns, on the graph, the covariance that f would have if β were known.
@@ -134,25 +123,43 @@ func (q *Posterior) local(ctx context.Context, frequentist bool) ([]float64, err
 func (q *Posterior) factored(ctx context.Context) (*block, error) {
 	return q.live.Get(func() (*block, error) {
 		b := new(block)
-		return b, b.factorize(ctx, q.system, q.evidence, q.lambda, 1)
+		return b, b.factorize(ctx, &q.saddle, 1)
 	})
+}
+
+// applyLocal replaces the m columns of x, which has a row for every node, with
+// their products with the covariance that f would have if β were known.
+func (q *Posterior) applyLocal(ctx context.Context, x []float64, m int, frequentist bool) error {
+	b, err := q.factored(ctx)
+	if err != nil {
+		return err
+	}
+	for _, i := range q.fixedNodes {
+		clear(x[int(i)*m:][:m])
+	}
+	g := make([]float64, len(x))
+	if b.factor.Solve(g, x, m); frequentist {
+		copy(g, x)
+		q.multiplyG(x, g, m)
+		clear(g)
+		b.factor.Solve(g, x, m)
+	}
+	return ctx.Err()
 }
 
 // crossTerm returns (U − A0·G·U)S⁻¹, the frequentist covariance of β with the
 // f that a known β would give.
 func (q *Posterior) crossTerm(ctx context.Context) ([]float64, error) {
 	return q.shrunk.Get(func() ([]float64, error) {
-		b, err := q.factored(ctx)
-		if err != nil {
+		p := q.p
+		u, x := make([]float64, q.size()*p), make([]float64, q.size()*p)
+		copy(u, q.u)
+		q.multiplyG(x, u, p)
+		if err := q.applyLocal(ctx, x, p, false); err != nil {
 			return nil, err
 		}
-		s, p := q.system, q.p
-		u, x := make([]float64, s.size()*p), make([]float64, s.size()*p)
-		copy(u, q.u)
-		s.multiplyG(x, q.evidence, u, p)
-		b.factor.Solve(make([]float64, len(x)), x, p)
-		out := make([]float64, s.nodes*p)
-		for i := range s.nodes {
+		out := make([]float64, q.unknowns*p)
+		for i := range q.unknowns {
 			for c := range p {
 				addScaled(out[i*p:][:p], u[i*p+c]-x[i*p+c], q.sInverse[c*p:])
 			}
@@ -161,102 +168,11 @@ func (q *Posterior) crossTerm(ctx context.Context) ([]float64, error) {
 	})
 }
 
-// Variances returns the variance of ψᵀf for each row ψ of psi, and, if w is not
-// nil, that of wᵀβ + ψᵀf, where w holds the covariates by column. A row within
-// one element costs O(p²); a wider one costs a solve.
-func (q *Posterior) Variances(ctx context.Context, psi *sparse.Matrix, w [][]float64, frequentist bool) (field, fit []float64, err error) {
-	field, err = q.localVariances(ctx, psi, frequentist)
-	if err != nil {
-		return nil, nil, err
-	}
-	if w != nil {
-		fit = slices.Clone(field)
-	}
-	if q.p == 0 {
-		return field, fit, nil
-	}
-	var cross []float64
-	if frequentist {
-		if cross, err = q.crossTerm(ctx); err != nil {
-			return nil, nil, err
-		}
-	}
-	// With v = Uᵀψ − w, β adds vᵀ·Var β·v − 2·ψᵀ·cross·v.
-	covariance := q.BetaCovariance(frequentist)
-	v, c := make([]float64, q.p), make([]float64, q.p)
-	for i := range field {
-		index, value := psi.Row(i)
-		q.rowTimes(v, q.u, index, value)
-		if frequentist {
-			q.rowTimes(c, cross, index, value)
-		}
-		field[i] = max(0, field[i]+form(v, covariance, v)-2*floats.Dot(c, v))
-		if w != nil {
-			for k, column := range w {
-				v[k] -= column[i]
-			}
-			fit[i] = max(0, fit[i]+form(v, covariance, v)-2*floats.Dot(c, v))
-		}
-	}
-	return field, fit, nil
-}
-
-// localVariances returns the variance that each ψᵀf would have if β were known.
-func (q *Posterior) localVariances(ctx context.Context, psi *sparse.Matrix, frequentist bool) ([]float64, error) {
-	s := q.system
-	n, _ := psi.Dims()
-	variance := make([]float64, n)
-	var local []float64
-	var wide []int
-	for i := range n {
-		index, value := psi.Row(i)
-		ok := len(index) <= maxClique
-		if ok && local == nil {
-			var err error
-			if local, err = q.local(ctx, frequentist); err != nil {
-				return nil, err
-			}
-		}
-		if ok {
-			variance[i], ok = s.quadratic(local, index, value)
-			variance[i] = max(0, variance[i])
-		}
-		if !ok {
-			wide = append(wide, i)
-		}
-	}
-	for rows := range slices.Chunk(wide, 32) {
-		b, err := q.factored(ctx)
-		if err = errors.Join(err, ctx.Err()); err != nil {
-			return nil, err
-		}
-		m := len(rows)
-		rhs := make([]float64, s.size()*m)
-		for c, i := range rows {
-			index, value := psi.Row(i)
-			for k, j := range index {
-				if !s.fixed[j] {
-					rhs[int(j)*m+c] = value[k]
-				}
-			}
-		}
-		x := slices.Clone(rhs)
-		b.factor.Solve(make([]float64, len(x)), x, m)
-		if frequentist {
-			s.multiplyG(rhs, q.evidence, x, m)
-		}
-		for k, v := range x {
-			variance[rows[k%m]] += v * rhs[k]
-		}
-	}
-	return variance, nil
-}
-
-// rowTimes sets dst to a sparse row times the K×p matrix x.
-func (q *Posterior) rowTimes(dst, x []float64, index []int32, value []float64) {
+// rowTimes sets dst to a sparse row times x, which has len(dst) columns.
+func rowTimes(dst, x []float64, index []int32, value []float64) {
 	clear(dst)
 	for k, j := range index {
-		addScaled(dst, value[k], x[int(j)*q.p:])
+		addScaled(dst, value[k], x[int(j)*len(dst):])
 	}
 }
 
@@ -264,7 +180,9 @@ func (q *Posterior) rowTimes(dst, x []float64, index []int32, value []float64) {
 func form(x, a, y []float64) float64 {
 	var sum float64
 	for i, v := range x {
-		sum += v * floats.Dot(a[i*len(y):][:len(y)], y)
+		if v != 0 {
+			sum += v * floats.Dot(a[i*len(y):][:len(y)], y)
+		}
 	}
 	return sum
 }

@@ -5,104 +5,72 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/internal/solver/dense"
-	"github.com/spatialspline/ssrfit/sparse"
 )
 
-// Design ties the observations to the unknowns.
-type Design struct {
-	// Psi has a row for each site. If the system has regions, it is those.
-	Psi  *sparse.Matrix
-	Site []int32     // The site of each observation. Nil means one each, in order.
-	W    [][]float64 // The covariates, by column.
-}
-
-// Len returns the number of observations.
-func (d *Design) Len() int {
-	if d.Site != nil {
-		return len(d.Site)
-	}
-	n, _ := d.Psi.Dims()
-	return n
-}
-
-func (d *Design) site(i int) int {
-	if d.Site != nil {
-		return int(d.Site[i])
-	}
-	return i
-}
-
-// Row returns the row of Ψ of observation i.
-func (d *Design) Row(i int) ([]int32, []float64) { return d.Psi.Row(d.site(i)) }
-
-// Predictor returns wᵢᵀβ + (Ψf)ᵢ.
-func (d *Design) Predictor(i int, beta, f []float64) float64 {
-	index, value := d.Row(i)
-	sum := dot(index, value, f)
-	for c, column := range d.W {
-		sum += beta[c] * column[i]
-	}
-	return sum
-}
-
-// evidence is G = ΨᵀDΨ: all that the factorisation needs of the data.
-type evidence struct {
-	pos       []float64 // G on the graph, with the dummies' and anchors' diagonals.
-	hubWeight []float64 // The total weight of each hub's region.
-}
-
-// Problem is a weighted regression on a system, reduced to sums of products.
+// Problem is a weighted regression on a design, reduced to sums of products.
 // It is immutable, and safe for concurrent use.
 //
 // Y = [W z] has m = p + 1 columns. The sums are of Y − Ψ·base, where base takes
-// out each floating part's mean and the fixed values, so that a large constant
-// in the response or a covariate costs no accuracy.
+// out the first term's levels and the fixed values, so that a large constant in
+// the response or a covariate costs no accuracy.
 type Problem struct {
-	system  *System
 	design  *Design
 	columns [][]float64 // Y.
 	weights []float64
 
-	evidence
-	levels levels
-	base   []float64 // K×m.
-	psiY   []float64 // ΨᵀDY, with zero rows for the dummies.
-	yy     []float64 // YᵀDY.
-	u      []float64 // u − B·base, for the response.
+	data      []float64 // G on the graph, with the dummies' and the grounded anchors' diagonals.
+	hubWeight []float64 // The total weight of each hub's site.
+	total     float64   // Of the weights.
+	base      []float64 // Unknowns × m.
+	held      []float64 // The part of the response's base that is no level. Nil means zero.
+	psiY      []float64 // ΨᵀDY, with zero rows for the dummies.
+	yy        []float64 // YᵀDY.
+
+	// A level is grounded if the data do not determine it. A weight on its anchor
+	// picks one of the equally good solutions, and moves no fitted value.
+	grounded []int32
+	// undetermined marks the anchors of those levels, and of any that can trade with one.
+	undetermined map[int32]bool
 }
 
-// Pose accumulates the sums for a response z and positive weights d, in
-// O(np²) time. Nil weights are ones. The problem keeps its arguments.
-func (s *System) Pose(design *Design, z, d []float64) *Problem {
-	p := &Problem{system: s, design: design, columns: append(slices.Clone(design.W), z), weights: d}
-	p.levels = p.fitLevels()
+// Pose accumulates the sums for a response z and positive weights d, in O(np²)
+// time, and checks that the terms can be told apart. Nil weights are ones. The
+// problem keeps its arguments. If the error is a *DependenceError, the problem is
+// returned too, and serves only to count.
+func (d *Design) Pose(z, weights []float64) (*Problem, error) {
+	p := d.pose(d.Dense, z, weights)
+	return p, p.identify()
+}
+
+// Reweight returns the problem for another response and other weights.
+func (p *Problem) Reweight(z, weights []float64) *Problem {
+	q := p.design.pose(p.design.Dense, z, weights)
+	q.ground(p.grounded, q.total)
+	q.undetermined = p.undetermined
+	return q
+}
+
+func (d *Design) pose(w [][]float64, z, weights []float64) *Problem {
+	p := &Problem{design: d, columns: append(slices.Clone(w), z), weights: weights}
 	p.setBase()
 	p.sumBasisProducts()
 
 	m := len(p.columns)
-	p.psiY, p.yy = make([]float64, s.size()*m), make([]float64, m*m)
+	p.psiY, p.yy = make([]float64, d.graph.size()*m), make([]float64, m*m)
 	p.eachBlock(p.base, func(first, rows int, block []float64) {
 		dense.CrossProduct(p.yy, block, block, rows, m, m)
 		for r := range rows {
-			index, value := design.Row(first + r)
+			index, value := d.Row(first + r)
 			root := math.Sqrt(p.weight(first + r))
 			for k, j := range index {
 				addScaled(p.psiY[int(j)*m:][:m], root*value[k], block[r*m:])
 			}
 		}
 	})
-	for _, i := range s.penalty.Fixed {
+	for _, i := range d.graph.fixedNodes {
 		clear(p.psiY[int(i)*m:][:m])
 	}
 	return p
-}
-
-// On returns the problem on a system that WithB made from its own. The
-// penalty must have no fixed values and no u.
-func (p *Problem) On(s *System) *Problem {
-	q := *p
-	q.system = s
-	return &q
 }
 
 func (p *Problem) weight(i int) float64 {
@@ -112,76 +80,141 @@ func (p *Problem) weight(i int) float64 {
 	return p.weights[i]
 }
 
+func (p *Problem) ground(anchors []int32, weight float64) {
+	p.grounded = anchors
+	for _, i := range anchors {
+		p.data[p.design.graph.diagonal(int(i))] += weight
+	}
+}
+
 func (p *Problem) setBase() {
-	s, m := p.system, len(p.columns)
-	p.base, p.u = make([]float64, s.nodes*m), make([]float64, s.nodes)
-	copy(p.u, s.penalty.U)
-	if len(s.penalty.Fixed) > 0 {
-		var mean float64
-		for _, v := range s.penalty.Values {
-			mean += v / float64(len(s.penalty.Values))
+	d, m := p.design, len(p.columns)
+	p.base = make([]float64, d.graph.unknowns*m)
+	for _, t := range d.terms {
+		if len(t.Fixed) == 0 {
+			continue
 		}
-		held := make([]float64, s.nodes)
-		for i, part := range s.parts.floating {
-			if part < 0 {
+		if p.held == nil {
+			p.held = make([]float64, d.graph.unknowns)
+		}
+		held, mean := t.of(nil, p.held), 0.0
+		for _, v := range t.Values {
+			mean += v / float64(len(t.Values))
+		}
+		for i, level := range t.Level {
+			if level < 0 {
 				held[i] = mean
 			}
 		}
-		for k, i := range s.penalty.Fixed {
-			held[i] = s.penalty.Values[k]
-		}
-		for i, v := range held {
-			index, value := s.penalty.B.Row(i)
-			p.base[i*m+m-1] = v
-			p.u[i] -= dot(index, value, held)
+		for k, i := range t.Fixed {
+			held[i] = t.Values[k]
 		}
 	}
-	for i, part := range s.parts.floating {
-		if part >= 0 {
-			copy(p.base[i*m:][:m], p.levels.coefficient[int(part)*m:])
+	for i, v := range p.held {
+		p.base[i*m+m-1] = v
+	}
+	means := p.levelMeans()
+	for i, level := range d.terms[0].Level {
+		if level >= 0 {
+			copy(p.base[i*m:][:m], means[int(level)*m:])
 		}
 	}
 }
 
-func (p *Problem) sumBasisProducts() {
-	s := p.system
-	p.pos, p.hubWeight = make([]float64, len(s.graph.Index)), make([]float64, len(s.hubs))
-	var total float64
-	for i := range p.design.Len() {
+// levelMeans returns the mean of each column over each level of the first term.
+func (p *Problem) levelMeans() []float64 {
+	t, m := p.design.terms[0], len(p.columns)
+	means, totals := make([]float64, len(t.Anchors)*m), make([]float64, len(t.Anchors))
+	var shares []share
+	for i := 0; i < p.design.Len() && len(totals) > 0; i++ {
 		index, value := p.design.Row(i)
-		d := p.weight(i)
-		total += d
-		if hub, ok := s.hubOf(p.design.site(i)); ok {
-			p.hubWeight[hub] += d
+		shares = sharesTo(shares, t.Level, index, value)
+		for _, a := range shares {
+			d := p.weight(i) * math.Abs(a.weight)
+			totals[a.level] += d
+			for c, column := range p.columns {
+				means[a.level*m+c] += d * column[i]
+			}
+		}
+	}
+	for k := range means {
+		if totals[k/m] > 0 {
+			means[k] /= totals[k/m]
+		}
+	}
+	return means
+}
+
+// share is the weight that a row of Ψ gives to one level.
+type share struct {
+	level  int
+	weight float64
+}
+
+// sharesTo sums a row by the levels of its nodes. Nodes beyond levelOf have none.
+func sharesTo(dst []share, levelOf, index []int32, value []float64) []share {
+	dst = dst[:0]
+nodes:
+	for k, j := range index {
+		if int(j) >= len(levelOf) || levelOf[j] < 0 {
+			continue
+		}
+		for n := range dst {
+			if dst[n].level == int(levelOf[j]) {
+				dst[n].weight += value[k]
+				continue nodes
+			}
+		}
+		dst = append(dst, share{int(levelOf[j]), value[k]})
+	}
+	return dst
+}
+
+func (p *Problem) sumBasisProducts() {
+	d, g := p.design, p.design.graph
+	p.data, p.hubWeight = make([]float64, len(g.Index)), make([]float64, len(d.hubs))
+	for i := range d.Len() {
+		index, value := d.Row(i)
+		weight := p.weight(i)
+		p.total += weight
+		if hub, ok := d.hubOf(d.site(i)); ok {
+			p.hubWeight[hub] += weight
 			continue
 		}
 		for k, a := range index {
-			if s.fixed[a] {
+			if g.fixed[a] {
 				continue
 			}
-			e := s.graph.Start[a]
+			e := g.Start[a]
 			for l, b := range index {
-				if e = s.seek(int(a), e, b); !s.fixed[b] {
-					p.pos[e] += d * (value[k] * value[l])
+				if e = g.seek(int(a), e, b); !g.fixed[b] {
+					p.data[e] += weight * (value[k] * value[l])
 				}
 			}
 		}
 	}
-	s.addDummies(p.pos)
-	if total == 0 {
-		total = 1
+	g.addDummies(p.data)
+}
+
+func (g *graph) addDummies(data []float64) {
+	for _, i := range g.fixedNodes {
+		data[g.diagonal(int(i))] = 1
 	}
-	for _, part := range p.levels.grounded {
-		p.pos[s.diagonal(int(s.parts.anchors[part]))] += total
+	for hub := g.unknowns; hub < g.size(); hub++ {
+		data[g.diagonal(hub)] = 1
 	}
 }
 
-func (s *System) addDummies(pos []float64) {
-	for _, i := range s.penalty.Fixed {
-		pos[s.diagonal(int(i))] = 1
-	}
-	for hub := s.nodes; hub < s.size(); hub++ {
-		pos[s.diagonal(hub)] = 1
+// addHubs writes each hub's row of B.
+func (d *Design) addHubs(cross, weights []float64) {
+	for hub, site := range d.hubs {
+		index, value := d.Sparse.Row(int(site))
+		row, root := cross[d.graph.Start[d.graph.unknowns+hub]:], math.Sqrt(weights[hub])
+		for k, j := range index {
+			if !d.graph.fixed[j] {
+				row[k] = root * value[k]
+			}
+		}
 	}
 }
 
@@ -214,32 +247,36 @@ func (p *Problem) eachBlock(x []float64, visit func(first, rows int, block []flo
 	}
 }
 
-// Levels returns the number of floating parts whose level the data set.
-func (p *Problem) Levels() int { return len(p.levels.unknown) - len(p.levels.grounded) }
+// Unpenalised returns the number of levels, of all terms, that the data set.
+func (p *Problem) Unpenalised() int {
+	count := -len(p.grounded)
+	for _, t := range p.design.terms {
+		count += len(t.Anchors)
+	}
+	return count
+}
 
-// Undetermined returns, for each floating part, whether the data leave its
-// level open. The solution there is arbitrary.
-func (p *Problem) Undetermined() []bool { return p.levels.unknown }
+// Undetermined returns, for each level of term j, whether the data leave it open.
+// The solution there is arbitrary.
+func (p *Problem) Undetermined(j int) []bool {
+	t := p.design.terms[j]
+	open := make([]bool, len(t.Anchors))
+	for level, anchor := range t.Anchors {
+		open[level] = !t.border && p.undetermined[int32(t.first)+anchor]
+	}
+	return open
+}
 
-// Collinear returns the first covariate that is a combination of earlier ones
-// and of the floating parts' levels.
-func (p *Problem) Collinear() (Dependence, bool) {
-	m := len(p.columns)
-	gram := slices.Clone(p.yy)
-	for c, column := range p.design.W {
-		var raw float64
-		for i, v := range column {
-			raw += p.weight(i) * v * v
-		}
-		// Centring a constant leaves only the rounding error of its mean.
-		if gram[c*m+c] <= 1e-22*raw {
-			for k := range m {
-				gram[c*m+k], gram[k*m+c] = 0, 0
+// Unknown returns, for each of the graph's unknowns, whether its level is undetermined.
+func (p *Problem) Unknown() []bool {
+	unknown := make([]bool, p.design.graph.unknowns)
+	for j, t := range p.design.terms {
+		open := p.Undetermined(j)
+		for i, level := range t.Level {
+			if level >= 0 && open[level] {
+				unknown[t.first+i] = true
 			}
 		}
 	}
-	if dependent := newBasis(gram, m-1, m).dependent; len(dependent) > 0 {
-		return dependent[0], true
-	}
-	return Dependence{}, false
+	return unknown
 }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -13,20 +12,23 @@ import (
 // posterior. The slice is reused.
 //
 // A draw solves the normal equations for a right-hand side whose covariance is
-// their own matrix: noise of covariance G, and of R0/λ in the penalty's rows.
+// their own matrix: noise of covariance G + λP, and of N/λ in the penalty's rows.
 func (q *Posterior) Sample(ctx context.Context, draws int, rng *rand.Rand, visit func(deviation []float64)) error {
-	s := q.system
+	s := q.graph
 	b, err := q.factored(ctx)
 	if err != nil {
 		return err
 	}
-	// G is only semidefinite. A trace of ridge lets it be factorised, and the
+	// G + λP is only semidefinite. A trace of ridge lets it be factorised, and the
 	// nodes that it knows nothing of get no noise.
-	ridged := slices.Clone(q.pos)
+	ridged := slices.Clone(q.data)
+	if q.direct != nil {
+		addScaled(ridged, 1, q.direct)
+	}
 	silent := make([]bool, s.size())
 	for i := range silent {
 		e := s.diagonal(i)
-		if silent[i] = i >= s.nodes || s.fixed[i] || ridged[e] == 0; silent[i] {
+		if silent[i] = i >= s.unknowns || s.fixed[i] || ridged[e] == 0; silent[i] {
 			ridged[e] = 1
 		}
 		ridged[e] *= 1 + 1e-10
@@ -35,7 +37,7 @@ func (q *Posterior) Sample(ctx context.Context, draws int, rng *rand.Rand, visit
 	if err != nil {
 		return err
 	}
-	massFactor, err := s.factorize(ctx, s.neg)
+	massFactor, err := s.factorize(ctx, q.neg)
 	if err != nil {
 		return err
 	}
@@ -48,19 +50,19 @@ func (q *Posterior) Sample(ctx context.Context, draws int, rng *rand.Rand, visit
 		s.multiply(coloured, a, white, s.size(), 1)
 		return coloured
 	}
-	betaRoot := newBasis(q.sInverse, q.p, q.p).lower
+	betaRoot := newBasis(q.sInverse, q.p, q.p, nil).lower
 
 	const batch = 16
 	g, f := make([]float64, s.size()*batch), make([]float64, s.size()*batch)
-	beta, deviation := make([]float64, q.p), make([]float64, s.nodes)
+	beta, deviation := make([]float64, q.p), make([]float64, s.unknowns)
 	for done := 0; done < draws; done += batch {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		clear(f)
 		for c := range batch {
-			for i, v := range noise(s.neg, massFactor) {
-				g[i*batch+c] = v / math.Sqrt(q.lambda)
+			for i, v := range noise(q.neg, massFactor) {
+				g[i*batch+c] = v
 			}
 			for i, v := range noise(ridged, dataFactor) {
 				if !silent[i] {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,86 +16,170 @@ import (
 // subtraction. Below it, the sums are taken again from the rows.
 const cancellation = 1e-6
 
-// Solution is the minimiser of a problem at one λ.
+// Solution is the minimiser of a problem at one θ.
 type Solution struct {
 	Beta []float64
-	F    []float64 // The nodal values, fixed ones included.
-	H    []float64 // R0⁻¹(Bf − u), from which System.Roughness gives the penalty.
+	F    []float64 // The graph's unknowns, fixed ones included.
+	H    []float64
 	RSS  float64
-	// LogDet is log det A⁻¹ − r·log λ + log det R0, where A⁻¹ is the matrix of
-	// the normal equations for (β, f) and r is the penalty's rank.
+	// LogDet is log det H + log det N − Σ r·log λ, where r is each penalty's rank.
 	LogDet float64
+
+	penalty *Penalty
 }
 
-// Solver holds a factor and its workspace, for one goroutine. It serves the
-// system that made it, and those that WithB makes from that.
+// Blend returns s + t(other − s), for two solutions under one penalty, with the
+// other's determinant.
+func (s *Solution) Blend(other *Solution, t float64) *Solution {
+	mix := func(x, y []float64) []float64 {
+		z := make([]float64, len(x))
+		for i := range z {
+			z[i] = x[i] + t*(y[i]-x[i])
+		}
+		return z
+	}
+	return &Solution{Beta: mix(s.Beta, other.Beta), F: mix(s.F, other.F), H: mix(s.H, other.H), LogDet: other.LogDet, penalty: other.penalty}
+}
+
+// Solver holds a factor and its workspace, for one goroutine. Its other methods
+// describe the last solution.
 type Solver struct {
 	block
-	// Of the last solution: x = A0ΨᵀDY and its g, the Gram matrix E of the
-	// residuals Y − Ψx, whose leading block is T, and the factor of S.
-	problem       *Problem
-	lambda        float64
-	g, x, product []float64
-	residualGram  []float64
-	schur         *basis
+	a              saddle
+	factorisations int
 
-	a0, hubTraces []float64
+	// x = A0ΨᵀDY and its g; the Gram matrix E of the residuals Y − Ψx, whose
+	// leading block is T; E with the graph's penalties added; and the factor of S.
+	problem                 *Problem
+	penalty                 *Penalty
+	g, x, product           []float64
+	residualGram, wholeGram []float64
+	schur                   *basis
+
+	z        inverse // Of M alone.
+	inverted bool
+	whole    inverse // With the border's share, within each term's own block.
 }
 
 // NewSolver returns a solver that factorises on the given number of
 // goroutines, or on all processors if that is zero.
-func (s *System) NewSolver(workers int) *Solver {
-	return &Solver{block: block{workers: workers, system: s}}
-}
+func NewSolver(workers int) *Solver { return &Solver{block: block{workers: workers}} }
 
 // SetWorkers changes the number of goroutines. Results do not depend on it.
 func (v *Solver) SetWorkers(workers int) { v.workers = workers }
 
-// Solve minimises p at the given λ.
-func (v *Solver) Solve(ctx context.Context, p *Problem, lambda float64) (*Solution, error) {
-	s, m := p.system, len(p.columns)
-	if err := v.factorize(ctx, s, p.evidence, lambda, 1); err != nil {
-		return nil, err
-	}
-	v.problem, v.lambda = p, lambda
-	if n := s.size() * m; len(v.x) != n {
-		v.g, v.x, v.product = make([]float64, n), make([]float64, n), make([]float64, n)
-	}
-	err := v.solve(v.g, v.x, m, func(g, f []float64) {
-		copy(f, p.psiY)
-		for i, u := range p.u {
-			g[i*m+m-1] = u
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	v.sumResiduals()
+// Factorisations returns how many times the solver has factorised M.
+func (v *Solver) Factorisations() int { return v.factorisations }
 
-	// Residuals and penalties sum to the Gram matrix of what the surface leaves
-	// of Y. Its leading block is S, free of the cancellation in S's definition.
-	gram := make([]float64, m*m)
-	s.multiply(v.product, s.neg, v.g, s.nodes, m)
-	dense.CrossProduct(gram, v.g, v.product, s.nodes, m, m)
-	floats.AddScaledTo(gram, v.residualGram, 1/lambda, gram)
-	v.schur = newBasis(gram, m-1, m)
-	if len(v.schur.dependent) > 0 {
-		return nil, fmt.Errorf("%w at λ = %.3g: the covariates cannot be told from the surface", ErrSingular, lambda)
+// Solve minimises p under the penalty q. A change in the border's penalties alone
+// costs no factorisation.
+func (v *Solver) Solve(ctx context.Context, p *Problem, q *Penalty) (*Solution, error) {
+	if v.problem != p || !q.sameOnGraph(v.penalty) {
+		v.problem, v.penalty, v.inverted = p, q, false
+		if err := v.solveOnGraph(ctx); err != nil {
+			v.problem = nil
+			if errors.Is(err, ErrSingular) {
+				err = q.singular()
+			}
+			return nil, err
+		}
+	}
+	v.penalty = q
+	m := len(p.columns)
+	gram := slices.Clone(v.wholeGram)
+	for c, ridge := range q.ridge() {
+		gram[c*m+c] += ridge
+	}
+	if v.schur = newBasis(gram, m-1, m, nil); len(v.schur.dependent) > 0 {
+		return nil, fmt.Errorf("%w at λ = %.3g: the covariates cannot be told from the surface", ErrSingular, q.Theta[0])
 	}
 	beta := slices.Clone(gram[(m-1)*m:][:m-1])
 	v.schur.solve(beta, 1)
 	return v.combine(beta), nil
 }
 
+func (q *Penalty) singular() error {
+	return fmt.Errorf("%w at λ = %.3g; the usual causes are a λ too small for the data, and weights of very different sizes", ErrSingular, q.Theta[0])
+}
+
+// solveOnGraph regresses each column of Y on the graph's terms.
+func (v *Solver) solveOnGraph(ctx context.Context) error {
+	p, q := v.problem, v.penalty
+	d, m := p.design, len(p.columns)
+	q.assemble(&v.a)
+	d.addHubs(v.a.cross, p.hubWeight)
+	v.a.data = p.data
+	v.factorisations++
+	if err := v.factorize(ctx, &v.a, 1); err != nil {
+		return err
+	}
+	if n := v.size() * m; len(v.x) != n {
+		v.g, v.x, v.product = make([]float64, n), make([]float64, n), make([]float64, n)
+	}
+	u, pull := q.drive(p.held)
+	cuts := []int{0}
+	for _, t := range d.terms {
+		if !t.border {
+			cuts = append(cuts, t.first+t.Size)
+		}
+	}
+	err := v.solve(v.g, v.x, m, append(cuts, v.size()), func(g, f []float64) {
+		copy(f, p.psiY)
+		for i := range u {
+			g[i*m+m-1] = u[i]
+			f[i*m+m-1] -= pull[i]
+		}
+	})
+	if err != nil {
+		return err
+	}
+	v.sumResiduals()
+
+	// Residuals and penalties sum to the Gram matrix of what the graph's terms leave
+	// of Y. Its leading block is S, free of the cancellation in S's definition.
+	v.wholeGram = slices.Clone(v.residualGram)
+	v.multiply(v.product, v.a.neg, v.g, v.unknowns, m)
+	dense.CrossProduct(v.wholeGram, v.g, v.product, v.unknowns, m, m)
+	if v.a.direct != nil {
+		v.multiply(v.product, v.a.direct, v.x, v.unknowns, m)
+		for i := range pull {
+			v.product[i*m+m-1] += pull[i]
+		}
+		dense.CrossProduct(v.wholeGram, v.product, v.x, v.unknowns, m, m)
+	}
+	return nil
+}
+
+// drive returns u − B·held, and λP·held on the free nodes. Both are nil if they are zero.
+func (q *Penalty) drive(held []float64) (u, pull []float64) {
+	for _, t := range q.terms {
+		if !t.Driven() {
+			continue
+		}
+		if u == nil {
+			u, pull = make([]float64, q.d.graph.unknowns), make([]float64, q.d.graph.unknowns)
+		}
+		copy(t.of(nil, u), t.U)
+		if len(t.Fixed) > 0 {
+			t.addProduct(t.of(nil, u), -1, Operator, t.weights, false, t.of(nil, held))
+			t.addProduct(t.of(nil, pull), t.lambda, Direct, t.weights, false, t.of(nil, held))
+		}
+		for _, i := range t.Fixed {
+			pull[t.first+int(i)] = 0
+		}
+	}
+	return u, pull
+}
+
 // sumResiduals sets E = (Y − Ψx)ᵀD(Y − Ψx).
 func (v *Solver) sumResiduals() {
 	p := v.problem
-	s, m := p.system, len(p.columns)
+	m := len(p.columns)
 	// E = YᵀDY + xᵀ(Gx − 2ΨᵀDY), symmetrised.
-	s.multiplyG(v.product, p.evidence, v.x, m)
+	v.a.multiplyG(v.product, v.x, m)
 	floats.AddScaled(v.product, -2, p.psiY)
 	half := make([]float64, m*m)
-	dense.CrossProduct(half, v.x, v.product, s.nodes, m, m)
+	dense.CrossProduct(half, v.x, v.product, v.unknowns, m, m)
 	e := make([]float64, m*m)
 	accurate := true
 	for a := range m {
@@ -111,108 +196,58 @@ func (v *Solver) sumResiduals() {
 	v.residualGram = e
 }
 
-// combine returns the solution that belongs to β: the columns times θ = (−β, 1).
+// combine returns the solution that belongs to β: the columns times (−β, 1).
 func (v *Solver) combine(beta []float64) *Solution {
 	p := v.problem
-	s, m := p.system, len(p.columns)
-	theta := make([]float64, m)
-	addScaled(theta[:m-1], -1, beta)
-	theta[m-1] = 1
+	m := len(p.columns)
+	mix := make([]float64, m)
+	addScaled(mix[:m-1], -1, beta)
+	mix[m-1] = 1
 
-	out := &Solution{Beta: beta, F: make([]float64, s.nodes), H: make([]float64, s.nodes)}
-	for i := range s.nodes {
-		var f, g float64
-		for c, t := range theta {
-			f += t * (p.base[i*m+c] + v.x[i*m+c])
-			g += t * v.g[i*m+c]
+	out := &Solution{Beta: beta, F: make([]float64, v.unknowns), H: make([]float64, v.unknowns), penalty: v.penalty}
+	for i := range v.unknowns {
+		for c, t := range mix {
+			out.F[i] += t * (p.base[i*m+c] + v.x[i*m+c])
+			out.H[i] += t * v.g[i*m+c]
 		}
-		out.F[i], out.H[i] = f, g/v.lambda
+	}
+	out.LogDet = v.factor.LogDet() + v.schur.logDet()
+	for _, t := range v.penalty.terms {
+		if t.isField() {
+			floats.Scale(1/t.lambda, t.of(nil, out.H))
+			out.LogDet += float64(t.Size-t.rank()) * math.Log(t.lambda) // The pivots hold det(N/λ).
+		} else if t.penalised() {
+			out.LogDet -= float64(t.rank()) * math.Log(t.lambda)
+		}
 	}
 
 	var size float64
-	for a, t := range theta {
-		out.RSS += t * floats.Dot(v.residualGram[a*m:][:m], theta)
+	for a, t := range mix {
+		out.RSS += t * floats.Dot(v.residualGram[a*m:][:m], mix)
 		size += t * t * p.yy[a*m+a]
 	}
 	if out.RSS < cancellation*size {
 		out.RSS = 0
 		for i, z := range p.columns[m-1] {
-			r := z - p.design.Predictor(i, beta, out.F)
+			r := z - p.design.Times(i, beta, out.F)
 			out.RSS += p.weight(i) * r * r
 		}
 	}
-	// The pivots hold det(R0/λ), with a further 1/λ for each hub.
-	rank := s.Unknowns() - len(s.parts.anchors)
-	out.LogDet = v.factor.LogDet() + v.schur.logDet() + float64(s.size()-rank)*math.Log(v.lambda)
 	return out
 }
 
-// EDF returns the trace of the last solution's smoother, tr(A0G) + tr(S⁻¹T).
-func (v *Solver) EDF(ctx context.Context) (float64, error) {
-	p := v.problem
-	s, m := p.system, len(p.columns)
-	if v.a0 == nil {
-		v.a0 = make([]float64, len(s.graph.Index))
-	}
-	var err error
-	if v.hubTraces, err = v.invert(ctx, v.a0); err != nil {
-		return math.NaN(), err
-	}
-	// A grounded part's level adds exactly one to the trace, but fits nothing.
-	end := s.graph.Start[s.nodes]
-	edf, size := floats.Sum(v.hubTraces)-float64(len(p.levels.grounded)), 0.0
-	for e, a := range v.a0[:end] {
-		edf, size = edf+a*p.pos[e], size+math.Abs(a*p.pos[e])
-	}
-	// As λ vanishes, A0 grows in the directions that the data do not see, and
-	// those terms must cancel.
-	if most := float64(min(p.design.Len(), s.Unknowns())); !(size < 1e13 && edf > -0.01 && edf < most+0.01) {
-		return math.NaN(), singular(v.lambda)
-	}
-	inverse := v.schur.inverse()
-	for a := range m - 1 {
-		edf += floats.Dot(inverse[a*(m-1):][:m-1], v.residualGram[a*m:][:m-1])
-	}
-	return edf, nil
-}
-
-// Posterior returns the variances of the last solution, and a function that
-// computes its leverages. It must follow EDF.
-func (v *Solver) Posterior() (*Posterior, func() []float64) {
-	p := v.problem
-	s, m := p.system, len(p.columns)
-	u := make([]float64, 0, s.nodes*(m-1))
-	for i := range s.nodes {
-		for c := range m - 1 {
-			u = append(u, p.base[i*m+c]+v.x[i*m+c])
-		}
-	}
-	var t []float64
-	for a := range m - 1 {
-		t = append(t, v.residualGram[a*m:][:m-1]...)
-	}
-	post := &Posterior{system: s, evidence: p.evidence, lambda: v.lambda, p: m - 1, u: u, sInverse: v.schur.inverse(), t: t}
-	a0, hubTraces := v.a0, v.hubTraces
-	v.a0 = nil
-	post.a0.Set(a0)
-
-	return post, func() []float64 {
-		leverage := make([]float64, p.design.Len())
-		left := make([]float64, m-1)
-		for i := range leverage {
-			index, value := p.design.Row(i)
-			var local float64
-			if hub, ok := s.hubOf(p.design.site(i)); ok {
-				local = hubTraces[hub] / p.hubWeight[hub]
-			} else {
-				local, _ = s.quadratic(a0, index, value)
-			}
-			post.rowTimes(left, u, index, value)
-			for c, w := range p.design.W {
-				left[c] -= w[i]
-			}
-			leverage[i] = p.weight(i) * (local + form(left, post.sInverse, left))
-		}
-		return leverage
+// solveBordered replaces k right-hand sides of the whole normal equations with
+// their solutions, but for g. The covariates are the centred ones, W − Ψ·base.
+func (v *Solver) solveBordered(g, f, beta []float64, k int) {
+	m, n := len(v.problem.columns), v.unknowns
+	p := m - 1
+	x := dense.Matrix{Data: v.x, Stride: m}
+	side := func(data []float64) dense.Matrix { return dense.Matrix{Data: data, Stride: k} }
+	dense.Mul(dense.TransA|dense.Negate, p, k, n, side(beta), dense.Matrix{Data: v.g, Stride: m}, side(g))
+	dense.Mul(dense.TransA|dense.Negate, p, k, n, side(beta), x, side(f))
+	v.schur.solve(beta, k)
+	v.factor.Solve(g, f, k)
+	if p > 0 {
+		dense.Mul(dense.Negate, n, k, p, side(f), x, side(beta))
 	}
 }

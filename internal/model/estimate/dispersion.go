@@ -3,8 +3,10 @@ package estimate
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/spatialspline/ssrfit/inference"
+	"github.com/spatialspline/ssrfit/internal/model/family"
 	"github.com/spatialspline/ssrfit/internal/model/tuning"
 )
 
@@ -26,10 +28,15 @@ func (s *smoother) pearson(eta []float64) (sum float64) {
 func (s *smoother) settlePilot(ctx context.Context) error {
 	const maxRounds = 8
 	s.known = map[float64]tuning.Evaluation{}
-	lambda := s.view().Scale
+	theta := slices.Clone(s.theta)
+	for k, p := range s.parameters {
+		if !p.Fixed && p.Flat > 0 {
+			theta[k] = p.Flat
+		}
+	}
 	for range maxRounds {
 		solver := s.solver(0, 1)
-		fit, err := s.loss.minimise(ctx, solver, s.system, lambda, s.nearest(lambda))
+		fit, err := s.loss.minimise(ctx, solver, s.data.At(theta), s.nearest(theta[0]))
 		if err != nil {
 			return err
 		}
@@ -41,16 +48,58 @@ func (s *smoother) settlePilot(ctx context.Context) error {
 		if !(next > 0) || math.Abs(next-s.pilot) < 0.05*next {
 			break
 		}
-		view := s.view()
-		view.Pilot = next
-		selection, err := tuning.Choose(ctx, view, inference.REML)
+		pilot, from := s.pilot, s.theta
+		s.pilot = next
+		outcome, err := s.search(ctx, inference.REML)
 		if err != nil {
 			return err
 		}
-		if selection.End == inference.Roughest && s.pilot > 0 {
-			break // There is no such value: keep the last that gave a minimum.
+		if outcome.selection != nil && outcome.selection.End == inference.Roughest && pilot > 0 {
+			s.pilot, s.theta = pilot, from // There is no such value: keep the last that gave a minimum.
+			break
 		}
-		s.pilot, lambda = next, selection.Lambda
+		theta = s.theta
 	}
 	return nil
+}
+
+// saturated returns the log likelihood of a fit that passes through the data.
+func (s *smoother) saturated(dispersion float64) (sum float64) {
+	for i, y := range s.data.Y {
+		sum += s.spec.Family.Saturated(y, s.data.Weight(i)/dispersion)
+	}
+	return sum
+}
+
+// profile returns the dispersion φ that minimises deviance/φ − 2·saturated − m·log φ,
+// and the number of rows that its estimate rests on: deviance/φ.
+func (s *smoother) profile(deviance float64, m int) (dispersion, rows float64) {
+	rows = float64(len(s.data.Y) - m)
+	// A row counts as 1 if it is normal, and as at most 2 in any family.
+	const step, maxRounds = 1e-3, 50
+	for round := 0; round < maxRounds && s.spec.Family != family.Gaussian; round++ {
+		dispersion = deviance / rows
+		before := rows
+		rows = (s.saturated(dispersion*math.Exp(-step))-s.saturated(dispersion*math.Exp(step)))/step - float64(m)
+		if !(math.Abs(rows-before) > 1e-8*rows) {
+			break
+		}
+	}
+	return deviance / rows, rows
+}
+
+// logLikelihood returns that of a fit, with the dispersion at its likeliest unless
+// it is known. Quantiles and overdispersed counts have none.
+func (s *smoother) logLikelihood(deviance float64) float64 {
+	if s.spec.Quantile != 0 || s.spec.Overdispersed {
+		return math.NaN()
+	}
+	dispersion := 1.0
+	if !s.spec.knownScale() {
+		dispersion, _ = s.profile(deviance, 0)
+	}
+	if s.spec.Family == family.Gaussian && s.data.Weights == nil { // Every row counts alike.
+		return float64(len(s.data.Y)) * (family.Gaussian.Saturated(0, 1/dispersion) - 0.5)
+	}
+	return s.saturated(dispersion) - deviance/(2*dispersion)
 }

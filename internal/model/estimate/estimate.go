@@ -1,7 +1,7 @@
-// Package estimate fits a response to a design and a penalty. It joins the
-// engine, which solves weighted least squares at one λ, to a loss, which
-// reweights it in a loop, and to the search for λ. Like the engine, it knows
-// nothing of geometry.
+// Package estimate fits a response to a sum of terms. It joins the engine, which
+// solves weighted least squares at one θ, to a loss, which reweights it in a loop,
+// and to the search for θ. Like the engine, it knows no term by name. The first
+// term is the main one: its λ is the one that GCV can choose.
 package estimate
 
 import (
@@ -9,11 +9,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spatialspline/ssrfit/inference"
 	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/internal/model/family"
-	"github.com/spatialspline/ssrfit/internal/model/tuning"
 )
 
 var (
@@ -22,12 +22,6 @@ var (
 	// ErrNotConverged means that the reweighting loop did not settle.
 	ErrNotConverged = errors.New("the fit did not converge")
 )
-
-// CollinearError says that a covariate adds nothing to those before it and to
-// the free levels of the surface.
-type CollinearError struct{ engine.Dependence }
-
-func (e *CollinearError) Error() string { return fmt.Sprintf("covariate %d is collinear", e.Column) }
 
 // Data are the observations.
 type Data struct {
@@ -64,7 +58,7 @@ func (d *Data) totalWeight() float64 {
 func (d *Data) predictor(s *engine.Solution) []float64 {
 	eta := make([]float64, len(d.Y))
 	for i := range eta {
-		eta[i] = d.offset(i) + d.Predictor(i, s.Beta, s.F)
+		eta[i] = d.offset(i) + d.Times(i, s.Beta, s.F)
 	}
 	return eta
 }
@@ -74,13 +68,12 @@ type Spec struct {
 	Family        *family.Family
 	Overdispersed bool    // Estimate the dispersion, though the family fixes it.
 	Quantile      float64 // If not zero, the loss is the pinball loss.
-	Lambda        float64 // Zero searches.
-	Criterion     inference.Criterion
-	// Area is the λ, for each unit of weight, that nearly flattens the surface.
-	Area    float64
-	Matern  *Matern
-	Workers int             // Zero means all processors.
-	Step    func(count int) // If not nil, it is told how many fits have been made.
+	// Criterion chooses the first λ. REML chooses any other parameter, and by
+	// default that λ too if there are others.
+	Criterion inference.Criterion
+	Workers   int             // Zero means all processors.
+	Step      func(count int) // If not nil, it is told how many fits have been made.
+	MaxSteps  int             // Of Newton's method. Zero means plenty.
 }
 
 func (s Spec) knownScale() bool { return s.Family.KnownScale && !s.Overdispersed }
@@ -88,90 +81,146 @@ func (s Spec) knownScale() bool { return s.Family.KnownScale && !s.Overdispersed
 // Result is a fitted model.
 type Result struct {
 	Beta, F                []float64
+	Terms                  []Term
+	Unknown                []bool    // For each of F, whether the data leave it open.
 	Eta                    []float64 // The linear predictor of each observation.
-	Lambda, EDF            float64
+	EDF                    float64
 	Deviance, NullDeviance float64
+	LogLikelihood          float64 // NaN if there is none.
 	Dispersion             float64 // NaN if there is none.
 	Pearson                float64 // The dispersion that the residuals show: RSS/(n − edf) for a Gaussian response.
 	KnownScale             bool
 	Degenerate             bool                 // Some fitted probabilities are 0 or 1.
-	Selection              *inference.Selection // Nil if λ was given.
-	Score                  float64              // The criterion at λ, or NaN.
-	Range                  float64              // Of a Matérn field.
-	RangeEnd               inference.End
-	Undetermined           []bool // For each floating part.
+	Selection              *inference.Selection // Of the first λ. Nil if that was given.
+	Score                  float64              // The criterion at θ, or NaN.
+	Factorisations         int                  // Of the main system.
 	Posterior              *engine.Posterior
 	Leverage               func() []float64
 }
 
-// Fit fits the data under the system's penalty.
-func Fit(ctx context.Context, system *engine.System, data *Data, spec Spec) (*Result, error) {
-	// The ordering needs no data, so it runs beside the sums. Its error, if
-	// any, comes back to the first solve.
-	analysed := make(chan struct{})
-	go func() { _, _ = system.Analyze(ctx); close(analysed) }()
-	plain := newLeastSquares(system, data)
-	<-analysed
+// Term is one term of a fitted model.
+type Term struct {
+	Parameters []Parameter
+	// EDF is the term's share of the model's, and Penalised the part of that which
+	// lies beyond its null space.
+	EDF, Penalised float64
+	P              float64 // Of the test that the term is zero. NaN for the first, and without a penalty.
+	Undetermined   []bool  // For each of its levels.
+}
 
-	n, unpenalised := len(data.Y), len(data.W)+plain.problem.Levels()
-	if n < unpenalised+2 {
-		return nil, fmt.Errorf("%w: %d, where the model's coefficients and levels need at least %d", ErrTooFewRows, n, unpenalised+2)
-	}
-	if dependence, found := plain.problem.Collinear(); found {
-		return nil, &CollinearError{dependence}
-	}
-	s := &smoother{system: system, data: data, spec: spec, unpenalised: unpenalised, loss: plain, information: 1}
-	if spec.knownScale() {
-		s.dispersion = 1
-	}
-	if spec.Family != family.Gaussian {
-		s.loss, s.information = newLikelihood(data, spec.Family)
-	}
+// Vanished reports whether the penalty has left the term nothing but its null space.
+func (t Term) Vanished() bool { return t.Penalised < 0.01 }
 
-	result := &Result{Lambda: spec.Lambda, Score: math.NaN(), Undetermined: plain.problem.Undetermined()}
-	var err error
-	if spec.Overdispersed && spec.Lambda == 0 {
+// Parameter is a parameter at its estimate.
+type Parameter struct {
+	engine.Parameter
+	Unsettled bool // The search gave up while it was still on the move.
+}
+
+// AtMin reports whether the search took the parameter to its least value.
+func (p Parameter) AtMin() bool { return p.near(p.Min) }
+
+// AtMax reports whether the search took the parameter to its greatest value.
+func (p Parameter) AtMax() bool { return p.near(p.Max) }
+
+func (p Parameter) near(bound float64) bool {
+	return !p.Fixed && math.Abs(coordinate(p.Parameter, p.Value)-coordinate(p.Parameter, bound)) < 0.02
+}
+
+// Fit fits the data.
+func Fit(ctx context.Context, data *Data, spec Spec) (*Result, error) {
+	defer data.Release()
+	s, r, err := newSmoother(ctx, data, spec)
+	if err != nil {
+		return nil, err
+	}
+	if spec.Overdispersed && len(s.free()) > 0 {
 		if err := s.settlePilot(ctx); err != nil {
 			return nil, err
 		}
 	}
-	if spec.Matern != nil {
-		if result.Range, result.RangeEnd, err = s.chooseRange(ctx); err != nil {
-			return nil, err
-		}
-	}
-	if spec.Quantile != 0 {
-		result.Selection, err = s.prepareQuantile(ctx)
-	} else if spec.Lambda == 0 {
-		result.Selection, err = tuning.Choose(ctx, s.view(), spec.Criterion)
+	found := &outcome{unsettled: -1, score: math.NaN()}
+	if spec.Quantile == 0 {
+		found, err = s.search(ctx, spec.Criterion)
+	} else if found.selection, err = s.prepareQuantile(ctx); found.selection != nil {
+		s.theta[0] = found.selection.Lambda
 	}
 	if err != nil {
 		return nil, err
 	}
-	if result.Selection != nil {
-		result.Lambda = result.Selection.Lambda
-	}
-	return result, s.finish(ctx, result)
+	return r, s.finish(ctx, found, r)
 }
 
-// finish makes the fit at the chosen λ.
-func (s *smoother) finish(ctx context.Context, r *Result) error {
+// newSmoother checks that the model can be fitted, and returns the start of its result.
+func newSmoother(ctx context.Context, data *Data, spec Spec) (*smoother, *Result, error) {
+	// The ordering needs no data, so it runs beside the sums.
+	analysed := make(chan error)
+	go func() { analysed <- data.Analyze(ctx) }()
+	plain, dependence := newLeastSquares(data)
+	if err := <-analysed; err != nil {
+		return nil, nil, err
+	}
+	s := &smoother{data: data, spec: spec, unpenalised: plain.problem.Unpenalised(), loss: plain}
+	n := len(data.Y)
+	if n < s.unpenalised+2 {
+		return nil, nil, fmt.Errorf("%w: %d, where the model's coefficients and levels need at least %d", ErrTooFewRows, n, s.unpenalised+2)
+	}
+	if dependence != nil {
+		return nil, nil, dependence
+	}
+
+	information, rows := 1.0, float64(n)
+	if spec.Family != family.Gaussian {
+		s.loss, information = newLikelihood(data, spec.Family, plain.problem)
+	}
+	if spec.Family.KnownScale {
+		rows = min(rows, 4*information*data.totalWeight()) // Rare events tell less than their rows.
+	}
+	if spec.knownScale() {
+		s.dispersion = 1
+	}
+	r := &Result{Unknown: plain.problem.Unknown()}
+	for j, parameters := range data.Parameters(data.Weight, information, rows) {
+		r.Terms = append(r.Terms, Term{Parameters: make([]Parameter, len(parameters)), P: math.NaN(), Undetermined: plain.problem.Undetermined(j)})
+		for _, p := range parameters {
+			s.parameters, s.theta = append(s.parameters, p), append(s.theta, p.Value)
+		}
+	}
+	return s, r, nil
+}
+
+// finish makes the fit at the chosen θ.
+func (s *smoother) finish(ctx context.Context, found *outcome, r *Result) error {
 	solver := s.solver(0, 1)
+	for _, other := range s.solvers[1:] {
+		r.Factorisations += other.Factorisations()
+	}
 	s.solvers = nil // Let the other factors go.
-	// Beyond this the fit is its limit, and λ would only magnify rounding errors.
-	lambda := min(r.Lambda, 1e13*s.view().Scale)
-	fit, err := s.loss.minimise(ctx, solver, s.system, lambda, s.nearest(lambda))
+	theta := slices.Clone(s.theta)
+	for k, p := range s.parameters {
+		if p.Flat > 0 { // Beyond this the fit is its limit, and λ would only magnify rounding errors.
+			theta[k] = min(theta[k], 1e13*p.Flat)
+		}
+	}
+	q := s.data.At(theta)
+	fit, err := s.loss.minimise(ctx, solver, q, s.nearest(theta[0]))
 	if err != nil {
 		return err
 	}
 	if r.EDF, err = solver.EDF(ctx); err != nil {
 		return err
 	}
+	penalised, err := solver.TermEDF(ctx)
+	if err != nil {
+		return err
+	}
+	r.setTerms(s, penalised, found.unsettled)
 	r.Posterior, r.Leverage = solver.Posterior()
 	r.Beta, r.F, r.Eta = fit.Beta, fit.F, s.data.predictor(fit.Solution)
 	r.Deviance, r.NullDeviance, r.Degenerate = fit.deviance, s.loss.null(), fit.degenerate
-	if r.Selection != nil || s.spec.Matern != nil {
-		e, err := s.describe(ctx, fit, lambda, r.EDF)
+	r.LogLikelihood, r.Selection, r.Score = s.logLikelihood(fit.deviance), found.selection, found.score
+	if math.IsNaN(r.Score) && (r.Selection != nil || len(theta) > 1 && s.spec.Quantile == 0) {
+		e, err := s.describe(ctx, fit, q, r.EDF)
 		if err != nil {
 			return err
 		}
@@ -192,5 +241,26 @@ func (s *smoother) finish(ctx context.Context, r *Result) error {
 	default:
 		r.Dispersion = r.Pearson
 	}
-	return nil
+	err = s.testTerms(ctx, solver, fit.working, q, r)
+	r.Factorisations += solver.Factorisations()
+	return err
+}
+
+func (r *Result) setTerms(s *smoother, penalised []float64, unsettled int) {
+	k := 0
+	for j := range r.Terms {
+		t := &r.Terms[j]
+		t.Penalised = max(0, penalised[j])
+		t.EDF = t.Penalised
+		for _, open := range t.Undetermined {
+			if !open {
+				t.EDF++
+			}
+		}
+		for i := range t.Parameters {
+			t.Parameters[i] = Parameter{s.parameters[k], k == unsettled}
+			t.Parameters[i].Value = s.theta[k]
+			k++
+		}
+	}
 }

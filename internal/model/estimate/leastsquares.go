@@ -15,20 +15,21 @@ type leastSquares struct {
 	z, weights []float64
 }
 
-func newLeastSquares(system *engine.System, data *Data) *leastSquares {
+func newLeastSquares(data *Data) (*leastSquares, error) {
 	z := data.Y
 	if data.Offset != nil {
 		z = floats.SubTo(make([]float64, len(z)), z, data.Offset)
 	}
-	return &leastSquares{system.Pose(data.Design, z, data.Weights), z, data.Weights}
+	problem, err := data.Pose(z, data.Weights)
+	return &leastSquares{problem, z, data.Weights}, err
 }
 
-func (l *leastSquares) minimise(ctx context.Context, solver *engine.Solver, system *engine.System, lambda float64, _ *engine.Solution) (*fit, error) {
-	solution, err := solver.Solve(ctx, l.problem.On(system), lambda)
+func (l *leastSquares) minimise(ctx context.Context, solver *engine.Solver, q *engine.Penalty, _ *engine.Solution) (*fit, error) {
+	solution, err := solver.Solve(ctx, l.problem, q)
 	if err != nil {
 		return nil, err
 	}
-	return &fit{Solution: solution, deviance: solution.RSS}, nil
+	return &fit{Solution: solution, working: working{l.problem, solution}, deviance: solution.RSS}, nil
 }
 
 func (l *leastSquares) null() float64 {

@@ -16,8 +16,8 @@ import (
 // SeparationError says that the likelihood rises for ever along a direction
 // that the penalty does not hold.
 type SeparationError struct {
-	Columns []int // The covariates whose coefficients run away.
-	Row     int   // An observation whose fitted value runs away.
+	Columns []engine.Column // The coefficients that run away. None means a level of the first term.
+	Row     int             // An observation whose fitted value runs away.
 }
 
 func (e *SeparationError) Error() string { return fmt.Sprintf("observation %d is separated", e.Row) }
@@ -27,12 +27,16 @@ func (e *SeparationError) Error() string { return fmt.Sprintf("observation %d is
 type likelihood struct {
 	*Data
 	family *family.Family
+	plain  *engine.Problem // Any problem on the design.
+	// observed makes a fit's determinant that of Laplace's approximation. Otherwise
+	// it has the expected curvature, as inference needs.
+	observed bool
 }
 
 // newLikelihood returns the loss and its curvature at the mean response.
-func newLikelihood(data *Data, f *family.Family) (*likelihood, float64) {
+func newLikelihood(data *Data, f *family.Family, plain *engine.Problem) (*likelihood, float64) {
 	eta := f.Start(stat.Mean(data.Y, data.Weights), data.totalWeight())
-	return &likelihood{data, f}, f.Information(eta)
+	return &likelihood{Data: data, family: f, plain: plain}, f.Information(eta)
 }
 
 // iterate is a point of the iteration.
@@ -43,10 +47,10 @@ type iterate struct {
 	objective        float64
 }
 
-func (l *likelihood) at(system *engine.System, s *engine.Solution, lambda float64) iterate {
+func (l *likelihood) at(q *engine.Penalty, s *engine.Solution) iterate {
 	eta := l.predictor(s)
 	deviance := l.deviance(func(i int) float64 { return eta[i] })
-	return iterate{s, eta, deviance, deviance + lambda*system.Roughness(s.H)}
+	return iterate{s, eta, deviance, deviance + q.Value(s)}
 }
 
 func (l *likelihood) deviance(eta func(i int) float64) float64 {
@@ -57,9 +61,9 @@ func (l *likelihood) deviance(eta func(i int) float64) float64 {
 	return sum
 }
 
-// pose returns the weighted problem whose solution is the next Newton iterate,
-// or, with expected set, the next iterate of Fisher scoring.
-func (l *likelihood) pose(system *engine.System, eta []float64, expected bool) *engine.Problem {
+// pose returns the weighted problem whose solution is the next iterate: of Newton's
+// method with a curvature of at least so much, or, with expected set, of Fisher scoring.
+func (l *likelihood) pose(eta []float64, least float64, expected bool) *engine.Problem {
 	z, d := make([]float64, len(eta)), make([]float64, len(eta))
 	for i, y := range l.Y {
 		score, curvature := l.family.Newton(y, eta[i])
@@ -68,17 +72,17 @@ func (l *likelihood) pose(system *engine.System, eta []float64, expected bool) *
 		}
 		// Any positive curvature has the same fixed point. This floor keeps the
 		// working response finite where a fitted value is hopelessly wrong.
-		curvature = max(curvature, 1e-8*math.Abs(score))
+		curvature = max(curvature, least, 1e-8*math.Abs(score))
 		z[i], d[i] = eta[i]-l.offset(i)+score/curvature, l.Weight(i)*curvature
 	}
-	return system.Pose(l.Design, z, d)
+	return l.plain.Reweight(z, d)
 }
 
-func (l *likelihood) minimise(ctx context.Context, solver *engine.Solver, system *engine.System, lambda float64, start *engine.Solution) (*fit, error) {
+func (l *likelihood) minimise(ctx context.Context, solver *engine.Solver, q *engine.Penalty, start *engine.Solution) (*fit, error) {
 	const maxIterations, maxHalvings, tolerance = 100, 30, 1e-11
 	now := iterate{objective: math.Inf(1)}
 	if start != nil {
-		now = l.at(system, start, lambda)
+		now = l.at(q, q.Adopt(start))
 	} else {
 		for i, y := range l.Y {
 			now.eta = append(now.eta, l.family.Start(y, l.Weight(i)))
@@ -87,52 +91,54 @@ func (l *likelihood) minimise(ctx context.Context, solver *engine.Solver, system
 	floor := 1e-3 * l.totalWeight() / float64(len(l.Y))
 	var before iterate
 	for range maxIterations {
-		solution, err := solver.Solve(ctx, l.pose(system, now.eta, false), lambda)
+		problem := l.pose(now.eta, l.family.LeastCurvature, false)
+		solution, err := solver.Solve(ctx, problem, q)
 		if errors.Is(err, engine.ErrSingular) && before.Solution != nil {
 			// The weights of separated observations have vanished.
-			if separation := l.runaway(system, before, now); separation != nil {
+			if separation := l.runaway(before, now); separation != nil {
 				return nil, separation
 			}
 		}
 		if err != nil {
 			return nil, err
 		}
-		next := l.at(system, solution, lambda)
+		next := l.at(q, solution)
 		if next.objective < math.Inf(1) && math.Abs(next.objective-now.objective) <= tolerance*(next.objective+floor) {
-			return l.converged(ctx, solver, system, lambda, now, next)
+			return l.converged(ctx, solver, q, working{problem, solution}, now, next)
 		}
 		for halvings := 0; !(next.objective < now.objective); halvings++ {
 			if now.Solution != nil && halvings == maxHalvings && next.objective <= now.objective*(1+1e3*tolerance) {
-				return l.converged(ctx, solver, system, lambda, before, now) // Rounding hides any further descent.
+				return l.converged(ctx, solver, q, working{problem, solution}, before, now) // Rounding hides any further descent.
 			}
 			if now.Solution == nil || halvings == maxHalvings {
-				return nil, fmt.Errorf("%w at λ = %.3g: no step lowers the penalised deviance", ErrNotConverged, lambda)
+				return nil, fmt.Errorf("%w at λ = %.3g: no step lowers the penalised deviance", ErrNotConverged, q.Theta[0])
 			}
-			next = l.at(system, blend(now.Solution, next.Solution, 0.5), lambda)
+			next = l.at(q, now.Blend(next.Solution, 0.5))
 		}
 		before, now = now, next
 	}
-	if separation := l.runaway(system, before, now); separation != nil {
+	if separation := l.runaway(before, now); separation != nil {
 		return nil, separation
 	}
-	return nil, fmt.Errorf("%w in %d iterations at λ = %.3g", ErrNotConverged, maxIterations, lambda)
+	return nil, fmt.Errorf("%w in %d iterations at λ = %.3g", ErrNotConverged, maxIterations, q.Theta[0])
 }
 
 // converged returns the fit, once the step from before to now has left the
 // objective as it was.
-func (l *likelihood) converged(ctx context.Context, solver *engine.Solver, system *engine.System, lambda float64, before, now iterate) (*fit, error) {
-	if separation := l.runaway(system, before, now); separation != nil {
+func (l *likelihood) converged(ctx context.Context, solver *engine.Solver, q *engine.Penalty, last working, before, now iterate) (*fit, error) {
+	if separation := l.runaway(before, now); separation != nil {
 		return nil, separation
 	}
-	out := &fit{Solution: now.Solution, deviance: now.deviance}
-	if l.family == family.Gamma {
-		// Only this link is not canonical: inference needs the expected curvature.
-		fisher, err := solver.Solve(ctx, l.pose(system, now.eta, true), lambda)
-		if err != nil {
+	if l.family.LeastCurvature > 0 {
+		var err error
+		last.problem = l.pose(now.eta, 0, !l.observed)
+		if last.solution, err = solver.Solve(ctx, last.problem, q); err != nil {
 			return nil, err
 		}
-		out.Solution = &engine.Solution{Beta: now.Beta, F: now.F, H: now.H, LogDet: fisher.LogDet}
 	}
+	solution := *now.Solution
+	solution.LogDet = last.solution.LogDet
+	out := &fit{Solution: &solution, working: last, deviance: now.deviance}
 	if l.family == family.Binomial {
 		out.degenerate = floats.Norm(now.eta, math.Inf(1)) > 23 // A probability within 1e-10 of 0 or 1.
 	}
@@ -142,26 +148,25 @@ func (l *likelihood) converged(ctx context.Context, solver *engine.Solver, syste
 // runaway looks, in a step that no longer changes the objective, for a
 // coefficient or a floating level that is still on the move. Under separation
 // each Newton step adds about 1 to some η; otherwise the steps have vanished.
-func (l *likelihood) runaway(system *engine.System, before, now iterate) *SeparationError {
+func (l *likelihood) runaway(before, now iterate) *SeparationError {
 	const moving = 0.1
-	if before.Solution == nil || l.family == family.Gamma {
+	if before.Solution == nil || !l.family.KnownScale {
 		return nil
 	}
 	e := &SeparationError{}
 	var most float64
-	for c, column := range l.W {
-		spread := floats.Max(column) - floats.Min(column)
-		if spread == 0 {
-			spread = math.Abs(column[0])
-		}
-		if spread*math.Abs(now.Beta[c]-before.Beta[c]) > moving {
-			e.Columns = append(e.Columns, c)
+	from, to, spreads, blocks := l.Split(before.Beta, before.F), l.Split(now.Beta, now.F), l.spreads(), l.Blocks()
+	for j := 1; j < len(blocks); j++ {
+		for level, i := range blocks[j].Anchors {
+			if spreads[j][i]*math.Abs(to[j][i]-from[j][i]) > moving {
+				e.Columns = append(e.Columns, engine.Column{Term: j, Level: level})
+			}
 		}
 	}
 	steps := floats.SubTo(make([]float64, len(now.eta)), now.eta, before.eta)
 	partOf := func(i int) int {
 		nodes, _ := l.Row(i)
-		return system.FloatingPart(nodes[0])
+		return int(blocks[0].Level[nodes[0]])
 	}
 	settled := map[int]bool{-1: true}
 	for i, step := range steps {
@@ -180,6 +185,34 @@ func (l *likelihood) runaway(system *engine.System, before, now iterate) *Separa
 	return e
 }
 
+// spreads returns, by term, how far η moves for a unit change in each level,
+// under the level's anchor.
+func (l *likelihood) spreads() [][]float64 {
+	_, unknowns := l.Sparse.Dims()
+	beta, f := make([]float64, len(l.Dense)), make([]float64, unknowns)
+	for c, column := range l.Dense {
+		if beta[c] = floats.Max(column) - floats.Min(column); beta[c] == 0 {
+			beta[c] = math.Abs(column[0])
+		}
+	}
+	spreads := l.Split(beta, f)
+	if l.Local {
+		return spreads // The first term alone is sparse.
+	}
+	_, index, value := l.Sparse.Raw()
+	for k, i := range index {
+		f[i] = max(f[i], math.Abs(value[k]))
+	}
+	for j, block := range l.Blocks() {
+		for i, level := range block.Level {
+			if level >= 0 {
+				spreads[j][block.Anchors[level]] = max(spreads[j][block.Anchors[level]], spreads[j][i])
+			}
+		}
+	}
+	return spreads
+}
+
 func (l *likelihood) null() float64 {
 	// Newton's method on one number, with bounded steps. With no offset it starts
 	// beside the answer.
@@ -188,7 +221,7 @@ func (l *likelihood) null() float64 {
 		var score, curvature float64
 		for i, y := range l.Y {
 			s, c := l.family.Newton(y, level+l.offset(i))
-			score, curvature = score+l.Weight(i)*s, curvature+l.Weight(i)*c
+			score, curvature = score+l.Weight(i)*s, curvature+l.Weight(i)*max(c, l.family.LeastCurvature)
 		}
 		step := max(-1, min(score/curvature, 1))
 		if level += step; math.Abs(step) < 1e-10 {
@@ -196,16 +229,4 @@ func (l *likelihood) null() float64 {
 		}
 	}
 	return l.deviance(func(i int) float64 { return level + l.offset(i) })
-}
-
-// blend returns a + t(b − a), with b's determinant.
-func blend(a, b *engine.Solution, t float64) *engine.Solution {
-	mix := func(x, y []float64) []float64 {
-		z := make([]float64, len(x))
-		for i := range z {
-			z[i] = x[i] + t*(y[i]-x[i])
-		}
-		return z
-	}
-	return &engine.Solution{Beta: mix(a.Beta, b.Beta), F: mix(a.F, b.F), H: mix(a.H, b.H), LogDet: b.LogDet}
 }

@@ -46,7 +46,7 @@ func (l *pinball) weight(i int) float64 {
 func (l *pinball) residuals(s *engine.Solution) []float64 {
 	r := make([]float64, len(l.z))
 	for i, z := range l.z {
-		r[i] = z - l.design.Predictor(i, s.Beta, s.F)
+		r[i] = z - l.design.Times(i, s.Beta, s.F)
 	}
 	return r
 }
@@ -59,18 +59,18 @@ func (l *pinball) sum(residuals []float64, shift float64) float64 {
 	return sum
 }
 
-func (l *pinball) minimise(ctx context.Context, solver *engine.Solver, system *engine.System, lambda float64, _ *engine.Solution) (*fit, error) {
-	solution, err := solver.Solve(ctx, l.problem, lambda/l.curvature)
+func (l *pinball) minimise(ctx context.Context, solver *engine.Solver, q *engine.Penalty, _ *engine.Solution) (*fit, error) {
+	solution, err := solver.Solve(ctx, l.problem, q.Scaled(1/l.curvature))
 	if err != nil {
 		return nil, err
 	}
-	if solution, err = l.descend(ctx, solver, system, lambda, solution); err != nil {
+	if solution, err = l.descend(ctx, solver, q, solution); err != nil {
 		return nil, err
 	}
 	solution.LogDet = math.NaN()
 	residuals := l.residuals(solution)
 	// A fit that misses by far more than the noise sees a flatter loss.
-	_, err = solver.Solve(ctx, l.problem, lambda/min(l.curvature, 2.5/medianSize(residuals)))
+	_, err = solver.Solve(ctx, l.problem, q.Scaled(1/min(l.curvature, 2.5/medianSize(residuals))))
 	out := &fit{Solution: solution, deviance: l.sum(residuals, 0)}
 	for i := range residuals {
 		residuals[i] += l.tamed[i] - l.z[i]
@@ -80,9 +80,9 @@ func (l *pinball) minimise(ctx context.Context, solver *engine.Solver, system *e
 }
 
 // descend follows the central path from any solution.
-func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *engine.System, lambda float64, now *engine.Solution) (*engine.Solution, error) {
+func (l *pinball) descend(ctx context.Context, solver *engine.Solver, penalty *engine.Penalty, now *engine.Solution) (*engine.Solution, error) {
 	const maxIterations = 200
-	n, tau := len(l.z), l.tau
+	n, tau, lambda := len(l.z), l.tau, penalty.Theta[0]
 	points, steps := make([]interior, n), make([]interior, n)
 	residuals := l.residuals(now)
 	// About the size of a residual. The start is the least-squares fit, which a
@@ -118,7 +118,7 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 			q := p.above/up + p.below/down
 			z[i], d[i] = l.z[i]-mu/up+mu/down+q*p.dual, l.weight(i)/(2*q)
 		}
-		target, err := solver.Solve(ctx, system.Pose(l.design, z, d), lambda)
+		target, err := solver.Solve(ctx, l.problem.Reweight(z, d), penalty)
 		if errors.Is(err, engine.ErrSingular) && adequate != nil {
 			return adequate, nil
 		}
@@ -129,7 +129,7 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 		reach := math.Inf(1) // The step that would meet a bound.
 		for i, p := range points {
 			up, down := tau-p.dual, p.dual-tau+1
-			dual := 2*d[i]/l.weight(i)*(z[i]-l.design.Predictor(i, target.Beta, target.F)) - p.dual
+			dual := 2*d[i]/l.weight(i)*(z[i]-l.design.Times(i, target.Beta, target.F)) - p.dual
 			s := interior{(mu+p.above*dual)/up - p.above, (mu-p.below*dual)/down - p.below, dual}
 			steps[i] = s
 			if worst := max(-s.above/p.above, -s.below/p.below, dual/up, -dual/down); worst > 0 {
@@ -144,7 +144,7 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, system *en
 			p := points[i]
 			points[i] = interior{p.above + t*s.above, p.below + t*s.below, p.dual + t*s.dual}
 		}
-		now, infeasible = blend(now, target, t), (1-t)*infeasible
+		now, infeasible = now.Blend(target, t), (1-t)*infeasible
 		centring = max(0.1, min((1-t)*(1-t), 0.8)) // After a short step, move back to the path.
 	}
 	if adequate != nil {

@@ -29,7 +29,7 @@ func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, e
 	// The least-squares fit is only a start and a pilot, and must not be ruined
 	// by the outliers that a quantile ignores.
 	tamed := winsorised(plain.z)
-	plain.problem = s.system.Pose(s.data.Design, tamed, plain.weights)
+	plain.problem = plain.problem.Reweight(tamed, plain.weights)
 	searchGap := min(1e-3, 0.2/n) // A small share of what one degree of freedom costs.
 	loss := &pinball{leastSquares: plain, design: s.data.Design, tau: tau, tamed: tamed, gap: searchGap}
 	defer func() { loss.gap = finalGap }()
@@ -37,7 +37,7 @@ func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, e
 	// sparsityAt fits with the current loss, and reads s from its residuals.
 	sparsityAt := func(lambda float64) (float64, error) {
 		solver := s.solver(0, 1)
-		fit, err := s.loss.minimise(ctx, solver, s.system, lambda, nil)
+		fit, err := s.loss.minimise(ctx, solver, s.at(lambda), nil)
 		if err != nil {
 			return 0, err
 		}
@@ -72,14 +72,15 @@ func (s *smoother) prepareQuantile(ctx context.Context) (*inference.Selection, e
 	// The loss pulls no harder on a large residual than on a small one, so the λ
 	// that flattens the fit depends on the response's spread, and not on s.
 	loss.spread = max(next, sparsity(slices.Clone(plain.z), 0.5))
-	s.loss, s.information = loss, 1/(2*loss.spread)
+	s.loss = loss
+	s.parameters[0].Flat /= 2 * loss.spread
 	loss.flatLambda = 1e-3 * s.view().Scale
 	for round := 1; ; round++ {
 		current := next
 		loss.curvature = 1 / (2 * current)
 		s.dispersion = tau * (1 - tau) * current / 2 * s.data.totalWeight() / n
-		lambda := s.spec.Lambda
-		if lambda == 0 {
+		lambda := s.theta[0]
+		if !s.parameters[0].Fixed {
 			if selection, err = tuning.Choose(ctx, s.view(), inference.GCV); err != nil {
 				return nil, err
 			}

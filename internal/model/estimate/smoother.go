@@ -2,7 +2,6 @@ package estimate
 
 import (
 	"context"
-	"errors"
 	"math"
 	"runtime"
 	"sync"
@@ -14,32 +13,40 @@ import (
 // loss is a measure of misfit, and the way to minimise it with a penalty.
 type loss interface {
 	// minimise leaves the solver on the weighted problem that gives the fit's
-	// edf. start, if not nil, is a fit on the same system at a nearby λ.
+	// edf. start, if not nil, is a fit at a nearby θ.
 	// Concurrent calls have different solvers.
-	minimise(ctx context.Context, solver *engine.Solver, system *engine.System, lambda float64, start *engine.Solution) (*fit, error)
+	minimise(ctx context.Context, solver *engine.Solver, q *engine.Penalty, start *engine.Solution) (*fit, error)
 	// null returns the deviance of the best constant.
 	null() float64
 }
 
-// fit is the minimiser of a loss at one λ.
+// fit is the minimiser of a loss at one θ.
 type fit struct {
 	*engine.Solution
+	working    working
 	deviance   float64
 	tamedLoss  float64 // The pinball loss without the far outliers, which a search must not chase.
 	degenerate bool
 }
 
-// smoother fits one data set at many values of λ.
+// working is the weighted least-squares problem that stands for a loss near its
+// minimum, with its own solution.
+type working struct {
+	problem  *engine.Problem
+	solution *engine.Solution
+}
+
+// smoother fits one data set at many values of θ. The scan over one λ moves the
+// first term's, and holds the rest.
 type smoother struct {
-	system      *engine.System
+	parameters  []engine.Parameter
+	theta       []float64
 	data        *Data
 	spec        Spec
 	loss        loss
 	unpenalised int
 	dispersion  float64 // Zero if unknown.
 	pilot       float64 // An estimate of an unknown dispersion, or zero.
-	information float64 // The loss's typical curvature, for each unit of weight.
-	logDetPrior float64 // The part of the penalty's log determinant that depends on a Matérn range.
 
 	solvers []*engine.Solver
 	starts  []start
@@ -56,8 +63,13 @@ func (s *smoother) view() tuning.Smoother {
 	_, jagged := s.loss.(*pinball)
 	return tuning.Smoother{
 		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion, Pilot: s.pilot, Discrete: s.spec.Family.KnownScale, Jagged: jagged,
-		Scale: s.data.totalWeight() * s.information * s.spec.Area, Evaluate: s.evaluate,
+		Scale: s.parameters[0].Flat, Evaluate: s.evaluate,
 	}
+}
+
+// at returns the penalty with the first term's λ replaced.
+func (s *smoother) at(lambda float64) *engine.Penalty {
+	return s.data.At(append([]float64{lambda}, s.theta[1:]...))
 }
 
 func (s *smoother) workers() int {
@@ -70,7 +82,7 @@ func (s *smoother) workers() int {
 // solver returns the solver of one of several lanes that run side by side.
 func (s *smoother) solver(lane, lanes int) *engine.Solver {
 	for len(s.solvers) <= lane {
-		s.solvers = append(s.solvers, s.system.NewSolver(0))
+		s.solvers = append(s.solvers, engine.NewSolver(0))
 	}
 	s.solvers[lane].SetWorkers(max(1, s.workers()/lanes))
 	return s.solvers[lane]
@@ -94,7 +106,8 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 	out := make([]tuning.Evaluation, len(lambdas))
 	fits := make([]*fit, len(lambdas))
 	one := func(solver *engine.Solver, i int) (err error) {
-		if fits[i], err = s.loss.minimise(ctx, solver, s.system, lambdas[i], s.nearest(lambdas[i])); err != nil {
+		q := s.at(lambdas[i])
+		if fits[i], err = s.loss.minimise(ctx, solver, q, s.nearest(lambdas[i])); err != nil {
 			return err
 		}
 		edf := math.NaN()
@@ -103,7 +116,7 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 				return err
 			}
 		}
-		out[i], err = s.describe(ctx, fits[i], lambdas[i], edf)
+		out[i], err = s.describe(ctx, fits[i], q, edf)
 		return err
 	}
 	lanes := min(len(lambdas), s.workers(), 2) // Each lane holds a factor.
@@ -134,21 +147,24 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 			s.known[lambdas[i]] = out[i]
 		}
 	}
-	if s.count += len(lambdas); s.spec.Step != nil {
-		s.spec.Step(s.count)
-	}
+	s.progress(len(lambdas))
 	return out, nil
 }
 
 // describe returns a fit's evaluation.
-func (s *smoother) describe(ctx context.Context, f *fit, lambda, edf float64) (tuning.Evaluation, error) {
+func (s *smoother) describe(ctx context.Context, f *fit, q *engine.Penalty, edf float64) (tuning.Evaluation, error) {
 	e := tuning.Evaluation{Deviance: f.deviance, EDF: edf, LogDet: math.NaN()}
 	if s.spec.Quantile != 0 && math.IsNaN(f.LogDet) {
 		e.Deviance = f.tamedLoss + s.quantileSurcharge(edf)
 		return e, nil
 	}
-	roughness, err1 := s.system.ExcessRoughness(ctx, f.H)
-	logDetR0, err2 := s.system.LogDetR0(ctx)
-	e.Penalty, e.LogDet = lambda*roughness, f.LogDet-logDetR0-s.logDetPrior
-	return e, errors.Join(err1, err2)
+	var err error
+	e.Penalty, e.LogDet, err = q.Excess(ctx, f.Solution)
+	return e, err
+}
+
+func (s *smoother) progress(fits int) {
+	if s.count += fits; s.spec.Step != nil {
+		s.spec.Step(s.count)
+	}
 }

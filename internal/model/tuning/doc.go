@@ -1,4 +1,5 @@
-// Package tuning searches for the smoothing parameter λ. It knows a smoother
-// only by the numbers that it reports, and nothing of meshes or of the
-// dimension. The criteria and their notation are those of package inference.
+// Package tuning searches for a model's parameters. [Choose] scans one λ over its
+// whole range, by any criterion. [Descent] takes Newton steps in any number of
+// parameters. Both know a model only by the numbers that it reports. The criteria
+// and their notation are those of package inference.
 package tuning
