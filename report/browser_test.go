@@ -204,6 +204,14 @@ func TestHoverInChromium(t *testing.T) {
 			}
 		}
 	}
+	m := grouped("z ~ vary(w)", ssr.Options{}).fit(t)
+	b.open(m)
+	p, err := m.Surface(t.Context(), []float64{0.6}, []float64{0.75}, ssr.PredictOptions{Layer: "vary(w)"})
+	check(t, err)
+	lines := b.hover("varying1-se", 0.2, 0.25)
+	if len(lines) != 4 || !strings.HasPrefix(lines[2], "Coefficient of w: ") || !(math.Abs(numberIn(t, lines[2])-p.Field[0]) < 0.002) {
+		t.Errorf("the readout of vary(w) is %q, but the model gives %g", lines, p.Field[0])
+	}
 	if b.complaints != nil {
 		t.Errorf("the browser complained: %q", b.complaints)
 	}

@@ -9,9 +9,10 @@ import (
 
 // hover is what page.js needs to read off a map.
 type hover struct {
-	Cols  int    `json:"cols"`
-	Rows  int    `json:"rows"`
-	Bands []band `json:"bands"`
+	Cols int `json:"cols"`
+	Rows int `json:"rows"`
+	// Maps holds the bands of each pair of maps, under the id of the first.
+	Maps map[string][]band `json:"maps"`
 
 	// Planar positions are linear between the top left and the bottom right.
 	Names   []string  `json:"names,omitempty"`
@@ -34,14 +35,11 @@ type band struct {
 	Data     []byte  `json:"data"`
 }
 
-func (f *fit) hover(s *surface) hover {
-	var h hover
-	h.Cols, h.Rows = s.cells.Size()
-	h.Bands = []band{newBand("Surface", s.field)}
-	if s.se != nil {
-		h.Bands = append(h.Bands, newBand("Standard error", s.se))
-	}
-	first, last := s.cells.Position(0, 0), s.cells.Position(1, 1)
+// hover returns the positions of some cells, with no maps yet.
+func (f *fit) hover(cells *figure.Cells) hover {
+	h := hover{Maps: map[string][]band{}}
+	h.Cols, h.Rows = cells.Size()
+	first, last := cells.Position(0, 0), cells.Position(1, 1)
 	if !f.summary.LonLat {
 		h.Names, h.Corners = []string{f.ground.XName, f.ground.YName}, []float64{first.X, first.Y, last.X, last.Y}
 		h.Decimals = decimalsFor((last.X - first.X) / float64(h.Cols))
@@ -50,7 +48,7 @@ func (f *fit) hover(s *surface) hover {
 	const intervals, kmPerDegree = 24, 111
 	for row := range intervals + 1 {
 		for col := range intervals + 1 {
-			p := s.cells.Position(float64(col)/intervals, float64(row)/intervals)
+			p := cells.Position(float64(col)/intervals, float64(row)/intervals)
 			sinLon, cosLon := math.Sincos(p.X * math.Pi / 180)
 			sinLat, cosLat := math.Sincos(p.Y * math.Pi / 180)
 			round := func(v float64) float64 { return math.Round(v*1e10) / 1e10 }

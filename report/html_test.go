@@ -89,7 +89,8 @@ func TestEveryKindOfModel(t *testing.T) {
 }
 
 func TestSameBytesAgainAndFromASavedModel(t *testing.T) {
-	s := survey{formula: "z ~ w", rows: 5000}
+	s := grouped("v ~ w + soil + (1 | site) + (1 | plot) + vary(z)", ssr.Options{Tension: true})
+	s.rows = 5000
 	m := s.fit(t)
 	var saved bytes.Buffer
 	check(t, m.Encode(&saved))

@@ -123,6 +123,26 @@ func areal() survey {
 		}}
 }
 
+// grouped has a response v, to which depth adds a curve that differs by soil, and
+// site, year and plot add effects. A plot's effect is its number over 100.
+func grouped(formula string, o ssr.Options) survey {
+	return survey{formula: formula, rows: 1200, options: o, more: func(x, _ []float64, random *rand.Rand) []frame.Column {
+		n := len(x)
+		depth := fill(n, func(int) float64 { return 10 * random.Float64() })
+		return []frame.Column{
+			frame.Numbers("depth", depth),
+			frame.Text("soil", fill(n, func(i int) string { return []string{"clay", "peat"}[i%2] })),
+			frame.Text("site", fill(n, func(i int) string { return string(rune('a' + i%7)) })),
+			frame.Numbers("year", fill(n, func(i int) float64 { return float64(2001 + i%11) })),
+			frame.Text("plot", fill(n, func(i int) string { return fmt.Sprint("p", i%300) })),
+			frame.Numbers("v", fill(n, func(i int) float64 {
+				curve := []float64{3, 0.3}[i%2] * math.Sin(depth[i]/2)
+				return x[i] + curve + 2*math.Sin(float64(i%7)) + math.Cos(float64(i%11)) + float64(i%300)/100 + random.NormFloat64()/10
+			})),
+		}
+	}}
+}
+
 // A kind is a kind of model, with what its report must and must not hold.
 type kind struct {
 	name        string
@@ -139,15 +159,21 @@ func kinds() []kind {
 		boundary.Robin(2, nil).Where(func(p mesh.Point) bool { return p.Y > 2.99 }).Named("north wall"),
 	}
 	return []kind{
-		{"plain", with("z ~ 1", ssr.Options{}), []string{`id="field-se"`, `id="mesh"`, `id="residual-map"`, `id="residual-qq"`, "GCV against λ", "Chosen: λ ="}, []string{"Coefficients"}},
+		{"plain", with("z ~ 1", ssr.Options{}), []string{`id="field-se"`, `id="mesh"`, `id="residual-map"`, `id="residual-qq"`, "GCV against λ", "Chosen: λ =", ">AIC<", ">Log-likelihood<"}, []string{"Coefficients", ">Terms<", "as known", "Tension"}},
 		{"many", manyCovariates(), []string{"Wald tests", "scales that differ", ">c49</text>", ">soilpeat</th>"}, nil},
 		{"fixed", with("z ~ w", ssr.Options{Lambda: 0.5}), []string{"λ = 0.5 was given"}, []string{`id="curve"`, "scales that differ"}},
 		{"reml", with("z ~ w", ssr.Options{Criterion: inference.REML, Order: 2}), []string{"REML against λ", "quadratic"}, nil},
 		{"poisson", with("count ~ w + offset(w/4)", ssr.Options{Family: ssr.Poisson}), []string{"on the log scale", "no offset", ">z</th>", "deviance residuals"}, []string{"R²"}},
 		{"binomial", with("hit ~ w", ssr.Options{Family: ssr.Binomial}), []string{"on the logit scale", "log-odds"}, nil},
 		{"gamma", with("exp(z) ~ w", ssr.Options{Family: ssr.Gamma}), []string{"on the log scale", "Dispersion<"}, nil},
-		{"quantile", with("z ~ w", ssr.Options{Quantile: 0.9, Lambda: 0.1}), []string{"a quantile fit has no standard errors", "90% of them", `id="residual-fit"`}, []string{`id="field-se"`, `id="residual-qq"`, "Std. error"}},
-		{"matern", with("z ~ w", ssr.Options{Matern: true, Extend: 1}), []string{"Matérn", "Field s.d.", "less the intercept"}, []string{"zero flux"}},
+		{"quantile", with("z ~ w", ssr.Options{Quantile: 0.9, Lambda: 0.1}), []string{"a quantile fit has no standard errors", "90% of them", `id="residual-fit"`}, []string{`id="field-se"`, `id="residual-qq"`, "Std. error", ">AIC<"}},
+		{"matern", with("z ~ w", ssr.Options{Matern: true, Extend: 1}), []string{"Matérn", "Field s.d.", "less the intercept", "The search took"}, []string{"zero flux", `id="curve"`}},
+		{"matern scan", with("z ~ w", ssr.Options{Matern: true, Range: 2}), []string{`id="curve"`, "every other parameter held"}, []string{"The search took"}},
+		{"tension", with("z ~ w", ssr.Options{Tension: true, Anisotropy: true}), []string{"Tension length<", "Anisotropy<", "under tension", "anticlockwise from the x axis", "Bayesian covariance", "The search took"}, []string{`id="curve"`, ">Terms<"}},
+		{"tension scan", with("z ~ w", ssr.Options{Tension: true, TensionLength: 0.5}), []string{"about 0.5 from the data", `id="curve"`}, []string{"nisotrop", "The search took"}},
+		{"terms", grouped("v ~ w + (1 | site) + vary(depth)", ssr.Options{}), []string{">Terms<", ">Std. dev.<", "Surface’s λ", "the random effect (1 | site)", "as known", "Bayesian covariance", "The search took", `id="levels-qq1"`, `id="varying1-se"`}, []string{`id="curve"`}},
+		{"terms by GCV", grouped("v ~ vary(w)", ssr.Options{Criterion: inference.GCV}), []string{"GCV against λ", "every other parameter held", "Spatial term of v"}, []string{">Std. dev.<", "The search took"}},
+		{"terms of counts", grouped("count ~ (1 | year) + vary(w)", ssr.Options{Family: ssr.Poisson, Overdispersed: true}), []string{"one unit of w, on the log scale"}, []string{"AIC", "Log-likelihood"}},
 		{"areal", areal(), []string{"mean over a region", "centroid"}, nil},
 		{"conditions", with("z ~ w", ssr.Options{Conditions: conditions}), []string{"west wall", "north wall", "length 3, 18.", "neumann=0 (zero flux)", `stroke="#d55e00" stroke-width="32"`}, nil},
 		{"islands", with("z ~ w", ssr.Options{Domain: islands}), []string{">5,071,000<", ">615,000<"}, nil},

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spatialspline/ssrfit/mesh"
 	"github.com/spatialspline/ssrfit/report/internal/figure"
 	"github.com/spatialspline/ssrfit/ssr"
 )
@@ -18,7 +17,10 @@ import (
 const (
 	pageWidth   = 600
 	chartHeight = 200
+	reportCell  = 0.7 // The side of a map's cells.
 )
+
+const hoverTip = "Point at a map to read off its values."
 
 // A page is the data of page.html.
 type page struct {
@@ -28,17 +30,21 @@ type page struct {
 	Warnings, Notes []string
 	Sections        []*section
 	Hover           hover
-	err             error // The first in drawing a figure.
+	ids             map[string]int // How many figures of each kind have been named.
+	err             error          // The first in drawing a figure.
 }
 
 type section struct {
 	Title, Text string
 	Tip         string // Shown on screen only.
+	Long        bool   // It may break across printed pages.
 	Tables      []table
 	Figures     []*picture
 }
 
+// A picture is a figure, or else a paragraph that leads in to the next ones.
 type picture struct {
+	Lead    string
 	SVG     template.HTML
 	Class   string // Its place in the grid of page.css.
 	Caption string
@@ -56,55 +62,31 @@ func (p *page) section(title, text string) *section {
 	return p.Sections[len(p.Sections)-1]
 }
 
+var classes = map[float64]string{
+	pageWidth: "whole", 2 * pageWidth / 3: "two-thirds", pageWidth / 2: "half", pageWidth / 3: "third", pageWidth / 4: "quarter",
+}
+
 // draw adds a figure to the last section.
 func (p *page) draw(f *figure.Figure, id, label, caption string) *picture {
 	var svg strings.Builder
 	p.err = cmp.Or(p.err, f.SVG(&svg, id, label))
-	out := &picture{SVG: template.HTML(svg.String()), Class: "half", Caption: strings.TrimSpace(caption + " " + f.Remark)}
-	if f.Width == pageWidth {
-		out.Class = "whole"
-	}
-	s := p.Sections[len(p.Sections)-1]
-	s.Figures = append(s.Figures, out)
+	out := &picture{SVG: template.HTML(svg.String()), Class: classes[f.Width], Caption: strings.TrimSpace(caption + " " + f.Remark)}
+	p.add(out)
 	return out
 }
 
-func (f *fit) addCoefficients(_ context.Context, p *page) error {
-	if len(f.summary.Coefficients) == 0 {
-		return nil
-	}
-	s := p.section("Coefficients", "")
-	if f.hasCovariates() {
-		s.Text = "The coefficients are effects on " + f.target() + ", at a fixed place and with the other terms held fixed."
-	}
-	s.Tables = []table{f.coefficientTable()}
-	if !f.hasErrors() {
-		s.Text += " There are no intervals or tests, because " + f.whyNoErrors() + "."
-		return nil
-	}
-	if len(f.summary.Tests) > 0 {
-		s.Tables = append(s.Tables, f.testTable())
-	}
+// lead starts a new row of the last section's figures with a paragraph.
+func (p *page) lead(text string) { p.add(&picture{Lead: text}) }
 
-	const rowsPerFigure, mostRows = 50, 200 // A figure must fit a printed page.
-	var rows []figure.Interval
-	for _, c := range f.summary.Coefficients {
-		if finite(c.Lower) && finite(c.Upper) && len(rows) < mostRows {
-			rows = append(rows, figure.Interval{Name: c.Name, Lower: c.Lower, Estimate: c.Estimate, Upper: c.Upper})
-		}
-	}
-	caption := "Estimates with " + f.level() + " intervals."
-	if slices.ContainsFunc(rows, func(r figure.Interval) bool { return r.Lower <= 0 && r.Upper >= 0 }) {
-		caption += " A hollow dot marks an interval that holds zero."
-	}
-	if all := len(f.summary.Coefficients); len(rows) < all {
-		caption += fmt.Sprintf(" The plots show %s of the %s coefficients.", figure.Count(len(rows)), figure.Count(all))
-	}
-	parts := max(1, (len(rows)+rowsPerFigure-1)/rowsPerFigure)
-	for part := range slices.Chunk(rows, max(1, (len(rows)+parts-1)/parts)) {
-		p.draw(figure.Intervals(pageWidth, "Estimate", part), fmt.Sprint("intervals", len(s.Figures)), "The coefficients’ intervals", caption)
-	}
-	return nil
+func (p *page) add(item *picture) {
+	s := p.Sections[len(p.Sections)-1]
+	s.Figures = append(s.Figures, item)
+}
+
+// id returns a new id for a figure of some kind. A name from the data could not be one.
+func (p *page) id(kind string) string {
+	p.ids[kind]++
+	return fmt.Sprint(kind, p.ids[kind])
 }
 
 // view returns the view for maps that go two to a row, if their shape allows.
@@ -115,22 +97,35 @@ func (f *fit) view() *figure.View {
 	return figure.NewView(f.ground, pageWidth/2, 350, false)
 }
 
-func (f *fit) addSurface(ctx context.Context, p *page) error {
-	view := f.view()
+// surfaceView returns the view of the surface and of each varying coefficient. They
+// share it, so that one grid serves the readout of them all.
+func (f *fit) surfaceView() *figure.View {
 	if !f.hasErrors() {
-		view = figure.NewView(f.ground, pageWidth, 380, false)
+		return figure.NewView(f.ground, pageWidth, 380, false)
 	}
-	s, err := f.sample(ctx, view, 0.7, nil)
+	return f.view()
+}
+
+func (f *fit) addSurface(ctx context.Context, p *page) error {
+	s, err := f.sample(ctx, f.surfaceView(), reportCell, nil, "")
 	if err != nil {
 		return err
 	}
-	p.section("Surface", f.surfaceInWords(s)).Tip = "Point at a map to read off its values."
-	p.draw(f.fieldMap(s), "field", "Map of the surface", "")
-	if s.se != nil {
-		p.draw(f.errorMap(s), "field-se", "Map of the surface’s standard error", "")
-	}
-	p.Hover = f.hover(s)
+	p.section("Surface", f.surfaceInWords(s)).Tip = hoverTip
+	p.Hover = f.hover(s.cells)
+	f.drawSurface(p, s, "field", "")
 	return nil
+}
+
+// drawSurface adds the maps of a surface and of its standard error, with their readout.
+func (f *fit) drawSurface(p *page, s *surface, id, caption string) {
+	p.draw(f.fieldMap(s), id, "Map of "+s.subject(), caption)
+	bands := []band{newBand(s.title(), s.field)}
+	if s.se != nil {
+		p.draw(f.errorMap(s), id+"-se", "Map of the standard error of "+s.subject(), "")
+		bands = append(bands, newBand("Standard error", s.se))
+	}
+	p.Hover.Maps[id] = bands
 }
 
 func (f *fit) addMesh(_ context.Context, p *page) error {
@@ -153,33 +148,6 @@ func (f *fit) addMesh(_ context.Context, p *page) error {
 	ground.Extent = m.Mesh.Bounds()
 	p.section("Mesh and boundary", f.meshInWords())
 	p.draw(figure.NewView(ground, pageWidth, 360, false).Mesh(m), "mesh", "The mesh, the observations and the boundary", "").Key = key
-	return nil
-}
-
-func (f *fit) addSmoothing(_ context.Context, p *page) error {
-	s := &f.summary
-	lambda := "λ = " + figure.Significant(s.Lambda, 3) + f.km(" km²")
-	if s.Selection == nil {
-		p.section("Smoothing", lambda+" was given, so there is no curve of a criterion to show.")
-		return nil
-	}
-	name := s.Selection.Name
-	text := fmt.Sprintf("A larger λ gives a smoother surface, and a lower %s score is better. The search chose %s.", name, lambda)
-	var curve []mesh.Point
-	for _, point := range s.Selection.Curve {
-		curve = append(curve, mesh.Point{X: point.Lambda, Y: point.Score})
-	}
-	if slices.ContainsFunc(curve, func(q mesh.Point) bool { return q.X < s.Lambda/2 && q.Y < s.Score-1e-3*math.Abs(s.Score) }) {
-		text += " It passed over the lower scores on the left, where the fit is too near to reproducing the data for them to be trusted."
-	}
-	if f.matern() {
-		text += " The curve is for the range above."
-	}
-	p.section("Smoothing", text)
-	chart := figure.Chart{Width: pageWidth, Height: chartHeight - 20, Title: name + " against λ", XLabel: "λ" + f.km(" (km²)"), YLabel: name + " score"}
-	if plot := chart.Curve(curve, mesh.Point{X: s.Lambda, Y: s.Score}, "Chosen: "+lambda, name == "GCV"); plot != nil {
-		p.draw(plot, "curve", chart.Title, "Each dot is a fit that the search tried.")
-	}
 	return nil
 }
 

@@ -64,18 +64,18 @@
     return ["Longitude: " + angle(Math.atan2(y, x), "WE"), "Latitude: " + angle(Math.atan2(z, Math.hypot(x, y)), "SN")];
   }
 
-  function show(event) {
+  function show(event, bands) {
     const image = event.currentTarget;
     const p = new DOMPoint(event.clientX, event.clientY).matrixTransform(image.getScreenCTM().inverse());
     const across = (p.x - image.x.baseVal.value) / image.width.baseVal.value;
     const down = (p.y - image.y.baseVal.value) / image.height.baseVal.value;
-    const values = grid.bands.map(band => {
+    const values = bands.map(band => {
       band.values = band.values || decode(band);
       return interpolate(i => band.values[i], grid.cols, grid.rows, across * grid.cols - 0.5, down * grid.rows - 0.5);
     });
     readout.hidden = Number.isNaN(values[0]);
     if (readout.hidden) return;
-    const lines = grid.bands.map((band, k) => {
+    const lines = bands.map((band, k) => {
       // A small standard error gets three digits, as far as the data hold them.
       const wanted = k > 0 && values[k] > 0 ? 2 - Math.floor(Math.log10(values[k])) : -Infinity;
       return band.name + ": " + format(values[k], Math.min(Math.max(band.decimals, wanted), band.decimals + 1));
@@ -88,12 +88,15 @@
 
   const hide = () => { readout.hidden = true; };
   // A map's first image is its surface. Its clipping keeps the pointer to the domain.
-  for (const map of document.querySelectorAll("#field, #field-se")) {
-    const image = map.querySelector("image");
-    image.classList.add("map");
-    image.addEventListener("pointermove", show);
-    image.addEventListener("pointerdown", show);
-    image.addEventListener("pointerleave", event => event.pointerType === "touch" || hide());
+  for (const [id, bands] of Object.entries(grid.maps)) {
+    for (const map of document.querySelectorAll(`#${id}, #${id}-se`)) {
+      const image = map.querySelector("image");
+      map.classList.add("readable");
+      image.classList.add("map");
+      image.addEventListener("pointermove", event => show(event, bands));
+      image.addEventListener("pointerdown", event => show(event, bands));
+      image.addEventListener("pointerleave", event => event.pointerType === "touch" || hide());
+    }
   }
   addEventListener("scroll", hide, {passive: true});
 })();

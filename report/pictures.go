@@ -18,7 +18,8 @@ import (
 
 // WriteMap draws a model's surface and its standard error, if it has one, as
 // the .png or .svg that the path's ending asks for. The maps are clipped to the
-// domain, and stand side by side or one above the other as its shape suits.
+// domain, and stand side by side or one above the other as its shape suits. With
+// the option Layer they show that term's coefficient in place of the surface.
 //
 // If r is not nil, the maps interpolate its bands field and field_se, and the
 // model fills the fringe where they have no value. Otherwise they show the model
@@ -35,7 +36,7 @@ func WriteMap(ctx context.Context, path string, m *ssr.Model, r *gis.Raster, o O
 	if f.ground.Wide() {
 		view, join = figure.NewView(f.ground, 600, 260, true), figure.Above
 	}
-	s, err := f.sample(ctx, view, 0.5, r)
+	s, err := f.sample(ctx, view, 0.5, r, o.Layer)
 	if err != nil {
 		return err
 	}
@@ -45,7 +46,7 @@ func WriteMap(ctx context.Context, path string, m *ssr.Model, r *gis.Raster, o O
 		se := f.errorMap(s)
 		picture, remark = join(picture, se), cmp.Or(remark, se.Remark)
 	}
-	return writePicture(ctx, path, picture.Captioned(f.options.Title, remark), "Map of "+f.options.Title)
+	return writePicture(ctx, path, picture.Captioned(f.options.Title, remark), "Map of "+s.subject()+" in "+f.options.Title)
 }
 
 // WriteMesh draws a mesh as the .png or .svg that the path's ending asks for. A

@@ -17,7 +17,10 @@ import (
 // Options describe a report or a picture. The zero value is a sensible default.
 type Options struct {
 	Title string          // Empty means the formula, or a mesh's size.
-	Bands inference.Bands // The kind of standard error to map.
+	Bands inference.Bands // The kind of standard error to map, and of the terms' intervals.
+	// Layer names a term such as "vary(w)", whose coefficient [WriteMap] then draws in
+	// place of the surface. A report shows every term, and does not read it.
+	Layer string
 }
 
 // A fit is a model that is being shown.
@@ -60,17 +63,22 @@ func (f *fit) noise() float64 {
 	return relative * max(slices.Max(observed), -slices.Min(observed))
 }
 
-// A surface is the field and its standard error, in the cells of a map.
+func (f *fit) predictOptions(layer string) ssr.PredictOptions {
+	return ssr.PredictOptions{Bands: f.options.Bands, Level: f.summary.Level, Layer: layer}
+}
+
+// A surface is the field, or a varying coefficient, and its standard error, in the cells of a map.
 type surface struct {
+	layer     string // The varying coefficient's term, or nothing for the field.
 	cells     *figure.Cells
 	field, se *figure.Field // se is nil if the model has none.
 }
 
-// sample evaluates the surface in cells of the given side. If r is not nil, the
-// values come from it, as far as it has them.
-func (f *fit) sample(ctx context.Context, view *figure.View, side float64, r *gis.Raster) (*surface, error) {
+// sample evaluates the surface, or a layer, in cells of the given side. If r is not
+// nil, the values come from it, as far as it has them.
+func (f *fit) sample(ctx context.Context, view *figure.View, side float64, r *gis.Raster, layer string) (*surface, error) {
 	cells := view.Cells(side)
-	p, err := f.model.Surface(ctx, cells.X, cells.Y, ssr.PredictOptions{Bands: f.options.Bands})
+	p, err := f.model.Surface(ctx, cells.X, cells.Y, f.predictOptions(layer))
 	if err != nil {
 		return nil, err
 	}
@@ -79,8 +87,15 @@ func (f *fit) sample(ctx context.Context, view *figure.View, side float64, r *gi
 			return nil, err
 		}
 	}
-	noise := f.noise()
-	s := &surface{cells: cells, field: cells.Field(p.Field, noise)}
+	var noise float64
+	if layer == "" { // A coefficient is not in the response's units.
+		noise = f.noise()
+	}
+	// What the penalty has made constant keeps a trace of a shape, far below its standard error.
+	if se := slices.DeleteFunc(slices.Clone(p.FieldSE), math.IsNaN); len(se) > 0 {
+		noise = max(noise, 1e-3*slices.Min(se))
+	}
+	s := &surface{layer: layer, cells: cells, field: cells.Field(p.Field, noise)}
 	if slices.ContainsFunc(p.FieldSE, finite) {
 		s.se = cells.Field(p.FieldSE, noise)
 	}
@@ -124,10 +139,28 @@ func resample(r *gis.Raster, p *ssr.Predictions, lonLat bool) error {
 
 func finite(v float64) bool { return !math.IsNaN(v - v) }
 
+// title names the surface at the head of a map, and subject within a sentence.
+func (s *surface) title() string {
+	if s.layer == "" {
+		return "Surface"
+	}
+	return "Coefficient of " + covariateOf(s.layer)
+}
+
+func (s *surface) subject() string {
+	if s.layer == "" {
+		return "the surface"
+	}
+	return "the coefficient of " + covariateOf(s.layer)
+}
+
 func (f *fit) fieldMap(s *surface) *figure.Figure {
-	return s.field.Map("Surface", f.fieldLabel())
+	if s.layer != "" {
+		return s.field.Map(s.title(), "Effect on "+f.summary.Response+" of one unit of "+covariateOf(s.layer)+f.onScale())
+	}
+	return s.field.Map(s.title(), f.fieldLabel())
 }
 
 func (f *fit) errorMap(s *surface) *figure.Figure {
-	return s.se.ErrorMap("Standard error", f.bandsName()+" standard error of the surface")
+	return s.se.ErrorMap("Standard error", f.bandsName()+" standard error of "+s.subject())
 }

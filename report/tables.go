@@ -21,10 +21,10 @@ func (f *fit) hasErrors() bool {
 
 func (f *fit) level() string { return figure.Significant(100*f.summary.Level, 6) + "%" }
 
-func (f *fit) coefficientTable() table {
+func (f *fit) coefficientTable(coefficients []inference.Coefficient) table {
 	if !f.hasErrors() {
 		t := table{Head: []string{"Coefficient", "Estimate"}}
-		for _, c := range f.summary.Coefficients {
+		for _, c := range coefficients {
 			t.Rows = append(t.Rows, []string{c.Name, figure.Significant(c.Estimate, 4)})
 		}
 		return t
@@ -33,7 +33,7 @@ func (f *fit) coefficientTable() table {
 	if math.IsInf(f.summary.ResidualDF, 1) {
 		t.Head[5] = "z"
 	}
-	for _, c := range f.summary.Coefficients {
+	for _, c := range coefficients {
 		t.Rows = append(t.Rows, []string{c.Name, toError(c.Estimate, c), toError(c.SE, c), toError(c.Lower, c), toError(c.Upper, c), testStatistic(c.T), pValue(c.P)})
 	}
 	return t

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -26,6 +25,8 @@ func (f *fit) hasCovariates() bool {
 	return len(f.summary.Coefficients) > 1 || len(f.summary.Coefficients) == 1 && !f.hasIntercept()
 }
 
+func (f *fit) hasOtherTerms() bool { return len(f.summary.Coefficients)+len(f.summary.Terms) > 0 }
+
 func (f *fit) hasOffset() bool { return strings.Contains(f.summary.Formula, "offset(") }
 
 // link returns the name of the link, or nothing for the identity.
@@ -37,6 +38,14 @@ func (f *fit) link() string {
 		return "logit"
 	}
 	return ""
+}
+
+// onScale returns a phrase to follow what is on the scale of a link, if there is one.
+func (f *fit) onScale() string {
+	if f.link() == "" {
+		return ""
+	}
+	return ", on the " + f.link() + " scale"
 }
 
 func (f *fit) bandsName() string {
@@ -72,76 +81,13 @@ func (f *fit) target() string {
 
 func (f *fit) fieldLabel() string {
 	label := f.summary.Response
-	if len(f.summary.Coefficients) > 0 || f.hasOffset() {
+	if f.hasOtherTerms() || f.hasOffset() {
 		label = "Spatial term of " + label
 	}
 	if f.summary.Quantile != 0 {
 		label += fmt.Sprintf(", %g quantile", f.summary.Quantile)
 	}
-	if f.link() != "" {
-		label += ", on the " + f.link() + " scale"
-	}
-	return label
-}
-
-// description returns the model in words, as paragraphs.
-func (f *fit) description() []string {
-	s := &f.summary
-	var parts []string
-	if f.hasIntercept() {
-		parts = append(parts, "an intercept")
-	}
-	if f.hasOffset() {
-		parts = append(parts, "an offset")
-	}
-	if f.hasCovariates() {
-		parts = append(parts, "a linear function of the covariates")
-	}
-	parts = append(parts, "a smooth surface over the domain")
-	model := fmt.Sprintf("The model takes %s to be %s.", f.target(), strings.Join(parts, ", plus "))
-	if f.link() != "" {
-		model += fmt.Sprintf(" The response is %s, with a %s link.", strings.Replace(s.Family.String(), "poisson", "Poisson", 1), f.link())
-	}
-	model += " It was fitted to " + plural(s.N, "observation")
-	if s.Areal {
-		model += ", each the mean over a region"
-	}
-	if s.Weights != "" {
-		model += ", weighted by " + s.Weights
-	}
-	if s.Dropped > 0 {
-		model += ", after leaving out " + plural(s.Dropped, "row")
-	}
-
-	smooth := "The surface is penalised for its curvature (the integral of its squared Laplacian), and is not smoothed across gaps in the domain."
-	switch {
-	case f.matern():
-		smooth = fmt.Sprintf("The surface is a Matérn random field of smoothness 1, with a range of %s%s and a standard deviation of %s.",
-			figure.Significant(s.Range, 3), f.km(" km"), figure.Significant(s.FieldSD, 3))
-	case s.PDE:
-		smooth = "The surface is penalised for departing from a given differential equation, and is not smoothed across gaps in the domain."
-	}
-	choice := "was given, not estimated"
-	if s.Selection != nil {
-		choice = "was chosen by " + criterionInWords(s.Selection.Name)
-	}
-	smooth += fmt.Sprintf(" The smoothing parameter λ %s, and leaves the fit %s effective degrees of freedom.", choice, figure.Number(s.EDF, 0.1))
-	if s.LonLat {
-		smooth += " Positions are longitude and latitude; the fit and the maps use a local conformal projection, with lengths in km."
-	}
-	return []string{model + ".", smooth}
-}
-
-func criterionInWords(name string) string {
-	switch name {
-	case "GCV":
-		return "generalised cross-validation (GCV)"
-	case "UBRE":
-		return "the unbiased risk estimate (UBRE, a form of Mallows’s Cp)"
-	case "REML":
-		return "restricted maximum likelihood (REML)"
-	}
-	return name
+	return label + f.onScale()
 }
 
 // whyNoErrors explains a fit that has no standard errors.
@@ -155,7 +101,12 @@ func (f *fit) whyNoErrors() string {
 func (f *fit) surfaceInWords(s *surface) string {
 	text := "The surface is " + f.target() + " at each place"
 	var zero []string
-	if f.hasCovariates() {
+	switch terms := len(f.summary.Terms) > 0; {
+	case terms && f.hasCovariates():
+		zero = append(zero, "the ordinary covariates at zero or at their baseline levels, and every other term at zero")
+	case terms:
+		zero = append(zero, "every other term at zero")
+	case f.hasCovariates():
 		zero = append(zero, "every covariate at zero or at its baseline level")
 	}
 	if f.hasOffset() {
@@ -175,7 +126,7 @@ func (f *fit) surfaceInWords(s *surface) string {
 	default:
 		text += ". Its standard errors are Bayesian: they allow for the bias of smoothing, on average over the domain."
 	}
-	if len(f.summary.Coefficients) > 0 {
+	if f.hasOtherTerms() {
 		text += " They include the doubt over how the level divides between the surface and the other terms, so predictions can be more precise."
 	}
 	return text
@@ -200,51 +151,6 @@ func (f *fit) meshInWords() string {
 		text += " The whole boundary has zero flux, which leaves the surface’s level there free."
 	}
 	return text
-}
-
-// A statistic is one figure of a fit.
-type statistic struct{ Name, Value string }
-
-func (f *fit) statistics() []statistic {
-	s := &f.summary
-	out := []statistic{{"Observations", figure.Count(s.N)}, {"Effective d.f.", figure.Number(s.EDF, 0.1)}}
-	add := func(name string, v float64, unit string) {
-		if finite(v) {
-			out = append(out, statistic{name, figure.Significant(v, 4) + unit})
-		}
-	}
-	share := func(name string, v float64) {
-		if finite(v) {
-			out = append(out, statistic{name, percent(v)})
-		}
-	}
-	switch {
-	case s.Quantile != 0:
-		add("Pinball loss", s.Deviance, "")
-		share("Loss explained", s.DevianceExplained)
-	case s.Family != ssr.Gaussian:
-		if math.IsInf(s.ResidualDF, 1) {
-			add("Dispersion (fixed)", s.Sigma*s.Sigma, "")
-		} else {
-			add("Dispersion", s.Sigma*s.Sigma, "")
-		}
-		add("Deviance", s.Deviance, "")
-		share("Deviance explained", s.DevianceExplained)
-	default:
-		add("Error s.d., σ", s.Sigma, "")
-		if finite(s.R2) {
-			out = append(out, statistic{"R²", figure.Number(s.R2, 0.001)})
-		}
-	}
-	if f.matern() {
-		add("Range", s.Range, f.km(" km"))
-		add("Field s.d.", s.FieldSD, "")
-	}
-	add("Smoothing, λ", s.Lambda, f.km(" km²"))
-	if s.Selection != nil {
-		add(s.Selection.Name, s.Score, "")
-	}
-	return out
 }
 
 func percent(share float64) string { return figure.Number(100*share, 0.1) + "%" }

@@ -95,6 +95,10 @@ func (a axes) grid(p pen) {
 	p.stroke(faint, 0.3, lines...)
 }
 
+func (a axes) zeroLine(p pen) {
+	p.dashed(2.5, func() { p.stroke(muted, 0.7, []mesh.Point{a.at(a.x.low, 0), a.at(a.x.high, 0)}) })
+}
+
 func (a axes) title(p pen, title string, room float64) {
 	p.text(titleStyle, xy(a.frame.Min.X, a.frame.Max.Y+titleRoom/2), flushLeft, titleStyle.fit(title, room))
 }

@@ -91,20 +91,29 @@ func density(p pen, points []mesh.Point) {
 func (c Chart) QQ(values []float64) *Figure {
 	sorted := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !finite(v) })
 	slices.Sort(sorted)
-	n := len(sorted)
-	quantile := func(i int) float64 { return distuv.UnitNormal.Quantile((float64(i) + 0.5) / float64(max(n, 1))) }
 	low, high := span(sorted)
-	reach := max(1, -quantile(0))
+	reach := max(1, -normalScore(0, len(sorted)))
 	a := c.layout(padded(-reach, reach, false, c.XLabel), padded(min(low, -reach), max(high, reach), false, c.YLabel))
+	return c.quantiles(a, sorted, a.at(-reach, -reach), a.at(reach, reach))
+}
+
+// normalScore returns where the ith least of n standard normal values is expected.
+func normalScore(i, n int) float64 {
+	return distuv.UnitNormal.Quantile((float64(i) + 0.5) / float64(max(n, 1)))
+}
+
+// quantiles draws ascending values against their normal scores, and a line on the page.
+func (c Chart) quantiles(a axes, sorted []float64, line ...mesh.Point) *Figure {
 	var points []mesh.Point
+	n := len(sorted)
 	for i, v := range sorted {
-		if q := a.at(quantile(i), v); i == 0 || i == n-1 || plane.Dist(q, points[len(points)-1]) >= samePlace {
+		if q := a.at(normalScore(i, n), v); i == 0 || i == n-1 || plane.Dist(q, points[len(points)-1]) >= samePlace {
 			points = append(points, q)
 		}
 	}
 	f := c.figure(a, func(p pen) {
 		p.discs(points, max(1.3, dotRadius(n)), translucent(blue, 0.55), nil)
-		p.stroke(accent, 0.8, []mesh.Point{a.at(-reach, -reach), a.at(reach, reach)})
+		p.stroke(accent, 0.8, line)
 	})
 	if n > maxDots {
 		f.Remark = "Points that would hide each other are drawn once."

@@ -8,15 +8,18 @@ import (
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
-// Interval is an estimate between two finite limits.
+// Interval is an estimate between two limits.
 type Interval struct {
 	Name                   string
 	Lower, Estimate, Upper float64
 }
 
+// HoldsZero reports whether zero lies between the limits.
+func (i Interval) HoldsZero() bool { return i.Lower <= 0 && i.Upper >= 0 }
+
 func (i Interval) reach() float64 { return max(-i.Lower, i.Upper) }
 
-// Intervals draws a row for each interval, across a line at zero. If their sizes
+// Intervals draws a row for each finite interval, across a line at zero. If their sizes
 // differ too much to share an axis, those of like size share a scale, and the
 // limits are written beside them.
 func Intervals(pageWidth float64, label string, rows []Interval) *Figure {
@@ -46,16 +49,12 @@ func Intervals(pageWidth float64, label string, rows []Interval) *Figure {
 			if !shared && r.reach() > 0 {
 				unit = units[i]
 			}
-			lower, estimate, upper := a.at(r.Lower/unit, 0).X, a.at(r.Estimate/unit, 0).X, a.at(r.Upper/unit, 0).X
+			at := func(v float64) mesh.Point { return xy(a.at(v/unit, 0).X, y) }
 			p.text(labelStyle, xy(a.frame.Min.X-5, y), flushRight, names[i])
-			p.stroke(blue, 1.3, segment(lower, y, upper, y))
-			p.discs([]mesh.Point{xy(estimate, y)}, 2.4, blue, nil)
-			if r.Lower <= 0 && r.Upper >= 0 {
-				p.discs([]mesh.Point{xy(estimate, y)}, 1.5, color.White, nil)
-			}
+			p.interval(r, 2.4, at)
 			if !shared {
-				p.tag(xy(lower-5, y), flushRight, limit(r.Lower, r))
-				p.tag(xy(upper+5, y), flushLeft, limit(r.Upper, r))
+				p.tag(xy(at(r.Lower).X-5, y), flushRight, limit(r.Lower, r))
+				p.tag(xy(at(r.Upper).X+5, y), flushLeft, limit(r.Upper, r))
 			}
 		}
 		a.draw(p, pageWidth)
@@ -64,6 +63,18 @@ func Intervals(pageWidth float64, label string, rows []Interval) *Figure {
 		f.Remark = "The coefficients differ too much in size to share an axis, so they are scaled in groups of like size, and only zero is common."
 	}
 	return f
+}
+
+// interval draws a bar with a dot at the estimate, which is hollow if the bar holds
+// zero. at gives the place of a value on the page.
+func (p pen) interval(r Interval, radius float64, at func(float64) mesh.Point) {
+	if finite(r.Lower) && finite(r.Upper) {
+		p.stroke(blue, 0.54*radius, []mesh.Point{at(r.Lower), at(r.Upper)})
+	}
+	p.discs([]mesh.Point{at(r.Estimate)}, radius, blue, nil)
+	if r.HoldsZero() {
+		p.discs([]mesh.Point{at(r.Estimate)}, 0.625*radius, color.White, nil)
+	}
 }
 
 // unitsOf groups intervals by their reach, from the largest down, and returns the
