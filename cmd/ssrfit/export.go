@@ -3,11 +3,24 @@ package main
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/report"
 )
+
+// named renames the bands of a --layer, since a file outlives the command that would
+// say what its field is. They are not plain vary(w), which under --terms is the
+// coefficient times w.
+func (j *predictJob) named(bands []gis.Band) []gis.Band {
+	for i, b := range bands {
+		if suffix, found := strings.CutPrefix(b.Name, "field"); found && j.options.Layer != "" {
+			bands[i].Name = strings.TrimSpace(j.options.Layer) + "_coefficient" + suffix
+		}
+	}
+	return bands
+}
 
 // writeRaster writes a grid as a raster, contours or a picture.
 func (j *predictJob) writeRaster(ctx context.Context) error {
@@ -23,8 +36,9 @@ func (j *predictJob) writeRaster(ctx context.Context) error {
 	}
 	j.stage("writing")
 	if isPicture(j.out) {
-		return report.WriteMap(ctx, j.out, j.model, raster, report.Options{Bands: j.options.Bands})
+		return report.WriteMap(ctx, j.out, j.model, raster, report.Options{Bands: j.options.Bands, Layer: j.options.Layer})
 	}
+	raster.Bands = j.named(raster.Bands)
 	return gis.WriteRaster(j.out, raster)
 }
 
@@ -43,7 +57,7 @@ func (j *predictJob) writeSurface(ctx context.Context) error {
 		return err
 	}
 	j.remark(p.Notes, nil)
-	return gis.WriteVTU(j.out, m, p.Columns())
+	return gis.WriteVTU(j.out, m, j.named(p.Columns()))
 }
 
 // writePoints writes a table's rows as points, with their predictions.
@@ -53,7 +67,7 @@ func (j *predictJob) writePoints(ctx context.Context) error {
 		return err
 	}
 	var tally tally
-	p, computed, err := j.predict(ctx, given, &tally)
+	p, _, err := j.predict(ctx, given, &tally)
 	if err == nil {
 		err = j.conclude(tally)
 	}
@@ -61,17 +75,18 @@ func (j *predictJob) writePoints(ctx context.Context) error {
 		return err
 	}
 	var columns []frame.Column
+	computed := j.named(p.Columns())
 	for _, name := range given.Names() {
 		cells, err := given.Strings(name)
 		if err != nil {
 			return err
 		}
-		if slices.Contains(computed.Names(), name) {
+		if slices.ContainsFunc(computed, func(b gis.Band) bool { return b.Name == name }) {
 			name += ".input"
 		}
 		columns = append(columns, frame.Text(name, cells))
 	}
-	for _, band := range p.Columns() {
+	for _, band := range computed {
 		columns = append(columns, frame.Numbers(band.Name, band.Values))
 	}
 	attributes, err := frame.New(columns...)

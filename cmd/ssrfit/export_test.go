@@ -58,3 +58,27 @@ func TestGDALReadsWhatPredictGives(t *testing.T) {
 		}
 	}
 }
+
+func TestFilesOfALayerNameIt(t *testing.T) {
+	const terms = "testdata/terms/"
+	dir := t.TempDir()
+	model := filepath.Join(dir, "model")
+	succeed(t, "fit", terms+"data.csv", "--mesh", terms+"mesh", "--formula", "zv ~ vary(w1)", "--save", model)
+	for _, c := range []struct {
+		file, want string
+		more       []string
+	}{
+		{"fine.svg", ">Coefficient of w1<", nil},
+		{"grid.svg", ">Coefficient of w1<", []string{"--grid", "0.1"}},
+		{"grid.tif", ">vary(w1)_coefficient_se<", []string{"--grid", "0.1"}},
+		{"mesh.vtu", `Name="vary(w1)_coefficient"`, nil},
+		{"points.geojson", `"vary(w1)_coefficient":`, []string{terms + "new.csv"}},
+	} {
+		path := filepath.Join(dir, c.file)
+		succeed(t, append([]string{"predict", model, "--layer", "vary(w1)", "--out", path}, c.more...)...)
+		content, err := os.ReadFile(path)
+		if text := string(content); err != nil || !strings.Contains(text, c.want) || strings.Contains(text, "field_se") || strings.Contains(text, "the surface") {
+			t.Errorf("%s lacks %s, or names the surface (%v)", c.file, c.want, err)
+		}
+	}
+}
