@@ -26,7 +26,7 @@ func (r Rows) Len() int {
 	case r.Site != nil:
 		return len(r.Site)
 	case r.Sparse == nil:
-		return len(r.Dense[0])
+		return len(r.Dense[len(r.Dense)-1]) // Earlier columns may be absent.
 	}
 	n, _ := r.Sparse.Dims()
 	return n

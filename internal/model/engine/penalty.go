@@ -25,8 +25,9 @@ type weighted struct {
 	shape, weights []float64
 }
 
-// At returns the penalty at θ, which it keeps.
+// At returns the penalty at θ.
 func (d *Design) At(theta []float64) *Penalty {
+	theta = slices.Clone(theta)
 	q := &Penalty{Theta: theta, d: d, terms: make([]weighted, len(d.terms))}
 	for j := range d.terms {
 		t := weighted{placed: &d.terms[j]}

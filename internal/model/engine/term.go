@@ -146,9 +146,24 @@ type Parameter struct {
 	Value    float64 // The start of the search, unless it is Fixed.
 	Fixed    bool
 	Min, Max float64
-	Log      bool // It is searched for on the log scale, as λ must be.
+	Log      bool // It is positive, and its derivatives are taken in its logarithm.
 	// Flat, for a λ, is a value at which the term is close to its smoothest.
 	Flat float64
+	// Axis returns the scale on which to step, from a fit in which the term has so
+	// many degrees of freedom beyond its null space.
+	Axis func(edf float64) Axis
+}
+
+// Axis is a rising function of a parameter, on which REML is close to quadratic. That
+// is a scale on which the data's variances change by a factor of about e for each
+// unit. So it has a finite end where the parameter ceases to matter, and a search
+// goes there in one step, in place of crawling over a plateau.
+type Axis struct {
+	To, From func(float64) float64
+	// Stiffening, if not nil, is the factor by which a shape parameter multiplies the
+	// penalty of the detail that the data just resolve. λ's axis takes λ times that,
+	// which straightens the valley in which the two trade against each other.
+	Stiffening func(float64) float64
 }
 
 // State is a term's unknowns, and for a field their h.

@@ -56,30 +56,20 @@ func (s *smoother) search(ctx context.Context, criterion inference.Criterion) (*
 	return found, nil
 }
 
-// coordinate returns a parameter's value on the scale of the search.
-func coordinate(p engine.Parameter, value float64) float64 {
-	if p.Log {
-		return math.Log(value)
-	}
-	return value
-}
-
 // descend minimises REML over some parameters, from the smoother's θ.
 func (s *smoother) descend(ctx context.Context, free []int) (*outcome, error) {
 	if l, ok := s.loss.(*likelihood); ok {
 		l.observed = true
 		defer func() { l.observed = false }()
 	}
-	descent := tuning.Descent{Steps: s.spec.MaxSteps}
 	var from []float64
 	for _, k := range free {
-		p := s.parameters[k]
-		descent.Min, descent.Max = append(descent.Min, coordinate(p, p.Min)), append(descent.Max, coordinate(p, p.Max))
-		from = append(from, coordinate(p, max(p.Min, min(s.theta[k], p.Max))))
+		from = append(from, coordinate(s.parameters[k], s.theta[k]))
 	}
 	var lowest *restricted
 	var curve []inference.CurvePoint
 	fits := map[*tuning.Point]*restricted{}
+	descent := tuning.Descent{Steps: s.spec.MaxSteps, Chart: func(at *tuning.Point) tuning.Chart { return s.chart(free, fits[at].termEDF) }}
 	descent.Evaluate = func(ctx context.Context, x []float64) (*tuning.Point, error) {
 		defer s.progress(1)
 		nearby := s.nearest(s.theta[0])
@@ -118,7 +108,7 @@ func (s *smoother) descend(ctx context.Context, free []int) (*outcome, error) {
 		found.selection = &inference.Selection{Lambda: best.theta[0], Criterion: inference.REML, Name: inference.REML.String(), Curve: curve}
 		if first.Value = best.theta[0]; first.AtMin() || best.edf > 0.999*float64(len(s.data.Y)) {
 			found.selection.End = inference.Roughest
-		} else if (Term{Penalised: best.firstEDF}).Vanished() {
+		} else if (Term{Penalised: best.termEDF[0]}).Vanished() {
 			found.selection.End = inference.Smoothest
 		}
 	}
@@ -128,19 +118,19 @@ func (s *smoother) descend(ctx context.Context, free []int) (*outcome, error) {
 // restricted is REML and its derivatives at one θ.
 type restricted struct {
 	*tuning.Point
-	theta         []float64
-	solution      *engine.Solution
-	edf, firstEDF float64 // The second is the first term's, beyond its null space.
+	theta    []float64
+	solution *engine.Solution
+	edf      float64
+	termEDF  []float64 // Beyond their null spaces.
 }
 
 // restrictedAt fits with the free parameters at the coordinates x. For a response
 // that is not Gaussian, REML is Laplace's approximation, as in Wood (2011).
 func (s *smoother) restrictedAt(ctx context.Context, free []int, x []float64, start *engine.Solution) (*restricted, error) {
-	r := &restricted{theta: slices.Clone(s.theta)}
+	r := &restricted{theta: s.thetaAt(free, x)}
 	rates := make([]float64, len(free))
 	for c, k := range free {
-		if r.theta[k], rates[c] = x[c], 1; s.parameters[k].Log {
-			r.theta[k] = math.Exp(x[c])
+		if rates[c] = 1; s.parameters[k].Log {
 			rates[c] = r.theta[k]
 		}
 	}
@@ -160,7 +150,7 @@ func (s *smoother) restrictedAt(ctx context.Context, free []int, x []float64, st
 	if err != nil {
 		return nil, err
 	}
-	r.solution, r.firstEDF = fit.Solution, slopes.TermEDF[0]
+	r.solution, r.termEDF = fit.Solution, slopes.TermEDF
 	r.Point = &tuning.Point{X: x, Gradient: slopes.LogDet, Information: slopes.Information}
 	if s.spec.Family != family.Gaussian {
 		s.addReweighting(r.Gradient, slopes, fit.Solution, solver.Leverages())

@@ -98,6 +98,7 @@ type Curve struct {
 type lesson struct {
 	gaussian bool
 	mentions func(label string) bool // Whether some other term has a level for each of this factor's.
+	others   []special               // Every special term of the formula.
 	warnings []string
 }
 

@@ -74,7 +74,7 @@ func (r *random) effects(in []formula.Values, _ int) ([]*Effect, error) {
 		penalty: func(func(float64) *Surface) engine.Term {
 			return newRidge(slices.Repeat([]float64{1}, levels), float64(levels-1), func(s engine.Support) engine.Parameter {
 				// The search starts with a spread as large as one row's error.
-				return smoothing(0, s.Weight/s.Rows, 1e-10*s.Weight/float64(levels), s.Weight, 1e6)
+				return smoothing(0, s.Weight/s.Rows, 1e-10*s.Weight/float64(levels), s.Weight/float64(levels), s.Weight)
 			})
 		},
 		rows: r.rows,

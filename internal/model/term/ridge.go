@@ -50,26 +50,3 @@ func (r *ridge) Prior(context.Context, []float64) (*engine.Prior, error) {
 	}
 	return prior, nil
 }
-
-// Lambda is the name of each term's first parameter.
-const Lambda = "λ"
-
-// scale returns a parameter that is searched for on the log scale, unless it is given.
-func scale(name string, given, start, least, most float64) engine.Parameter {
-	if given != 0 {
-		start = given
-	}
-	return engine.Parameter{Name: name, Value: start, Fixed: given != 0, Min: least, Max: most, Log: true}
-}
-
-// smoothing returns a λ whose term is close to its smoothest at flat. That has about
-// flat/λ degrees of freedom left, so a few more powers of ten are as good as infinity.
-func smoothing(given, start, least, flat, beyond float64) engine.Parameter {
-	p := scale(Lambda, given, start, least, flat*beyond)
-	p.Flat = flat
-	return p
-}
-
-// splineModes is how many equal modes give a likelihood ratio the upper tail that it
-// has for a spline. A spline's penalties grow so fast that only its first few count.
-const splineModes = 3

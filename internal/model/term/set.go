@@ -48,7 +48,7 @@ func Learn(f *formula.Formula, t *frame.Table, setting Setting) (*Set, []string,
 	if err != nil {
 		return nil, nil, err
 	}
-	l := &lesson{gaussian: setting.Gaussian, mentions: s.mentions}
+	l := &lesson{gaussian: setting.Gaussian, mentions: s.mentions, others: s.specials}
 	inputs := make([][]formula.Values, len(s.specials))
 	for k, special := range s.specials {
 		if inputs[k], err = encoder.Inputs(t, k); err == nil {

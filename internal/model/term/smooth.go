@@ -26,6 +26,9 @@ type smooth struct {
 
 	Basis *spline.Basis `json:"basis"`
 	Rugs  [][]float64   `json:"rugs"` // For each curve.
+	// Departures says that the curves by a factor are added to a common one. That holds
+	// the first level's straight line, as the surface holds a factor's first level.
+	Departures bool `json:"departures,omitempty"`
 }
 
 func parseSmooth(n *expr.Node) (special, error) {
@@ -122,6 +125,10 @@ func (s *smooth) learn(in []formula.Values, l *lesson) (err error) {
 		for i, level := range in[1].Index {
 			values[level] = append(values[level], x[i])
 		}
+		s.Departures = !s.cyclic && slices.ContainsFunc(l.others, func(other special) bool {
+			common, ok := other.(*smooth)
+			return ok && common.by == nil && !common.cyclic && common.x.Bare().String() == s.x.Bare().String()
+		})
 		if len(names) > 1 && !l.mentions(in[1].Label) {
 			l.warnf("each curve of %s by %s is centred, so the levels are given the same mean; add %[2]s to the formula as a factor to let them differ", name, in[1].Label)
 		}
@@ -157,23 +164,29 @@ func (s *smooth) rug(x []float64) []float64 {
 
 func (s *smooth) effects(in []formula.Values, _ int) ([]*Effect, error) {
 	names := s.curves(in)
-	if s.Basis == nil || s.Basis.Check() != nil || len(s.Rugs) != len(names) || slices.ContainsFunc(s.Rugs, func(rug []float64) bool { return len(rug) < 2 }) {
+	if s.Basis == nil || s.Basis.Check() != nil || len(s.Basis.Curves) < 2 || len(s.Rugs) != len(names) || slices.ContainsFunc(s.Rugs, func(rug []float64) bool { return len(rug) < 2 }) {
 		return nil, fmt.Errorf("the saved curve s(%s) is damaged", in[0].Label)
 	}
-	e := s.Basis.Penalty()
 	var effects []*Effect
 	for level, name := range names {
-		rug := s.Rugs[level]
-		curve := &Curve{Variable: in[0].Label, From: rug[0], To: rug[len(rug)-1], Rug: rug, Columns: s.Basis.Columns}
+		from := 0
+		if s.Departures && level == 0 {
+			from = 1
+		}
+		rug, e := s.Rugs[level], s.Basis.Penalty()[from:]
+		columns := func(x []float64) [][]float64 { return s.Basis.Columns(x)[from:] }
+		curve := &Curve{Variable: in[0].Label, From: rug[0], To: rug[len(rug)-1], Rug: rug, Columns: columns}
 		if s.cyclic {
 			curve.From, curve.To = s.Basis.Start, s.Basis.Start+s.Basis.Period
 		}
 		effects = append(effects, &Effect{
 			Name: name, Size: len(e), Dense: true, View: Line, Curve: curve, family: fmt.Sprint("s", s.cyclic, s.period, level),
 			penalty: func(func(float64) *Surface) engine.Term {
-				return newRidge(e, min(splineModes, float64(len(e)-1)), s.parameter)
+				return newRidge(e, min(splineModes, float64(s.k-2)), s.parameter)
 			},
-			rows: func(in []formula.Values, _ engine.Rows) (engine.Rows, error) { return s.rows(in, level) },
+			rows: func(in []formula.Values, _ engine.Rows) (engine.Rows, error) {
+				return s.rows(columns(in[0].Numbers), in, level)
+			},
 			remark: func(in []formula.Values) string {
 				for i, x := range in[0].Numbers {
 					if own := len(in) == 1 || in[1].Levels == nil || int(in[1].Index[i]) == level; own && !s.cyclic && (x < curve.From || x > curve.To) {
@@ -192,11 +205,11 @@ func (s *smooth) effects(in []formula.Values, _ int) ([]*Effect, error) {
 func (s *smooth) parameter(support engine.Support) engine.Parameter {
 	e := slices.DeleteFunc(s.Basis.Penalty(), func(v float64) bool { return v == 0 })
 	w, kept := support.Weight, min(2*len(e)/3, int(math.Sqrt(support.Rows)))
-	return smoothing(s.lambda, w/e[kept], 1e-8*w/e[len(e)-1], w/e[0], 1e6)
+	return smoothing(s.lambda, w/e[kept], 1e-8*w/e[len(e)-1], w/e[0], w/e[0])
 }
 
-func (s *smooth) rows(in []formula.Values, level int) (engine.Rows, error) {
-	columns := s.Basis.Columns(in[0].Numbers)
+// rows multiplies one curve's columns by its part of by.
+func (s *smooth) rows(columns [][]float64, in []formula.Values, level int) (engine.Rows, error) {
 	for i := 0; s.by != nil && i < len(in[0].Numbers); i++ {
 		var factor float64
 		switch by := in[1]; {

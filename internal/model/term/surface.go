@@ -110,18 +110,29 @@ func (s *Surface) Parameters(support engine.Support) []engine.Parameter {
 	// Counting the Laplacian's eigenvalues gives edf = √(flat/λ)/8. A search that
 	// starts too rough comes back in fewer steps than one that starts too smooth.
 	flat, edf := support.Weight*s.Flat, max(1, min(1.5*math.Sqrt(support.Rows), support.Rows/6, float64(s.block.Free())/3))
-	// A long, thin domain is far from its smoothest at flat.
-	parameters := []engine.Parameter{smoothing(s.Lambda, flat/(64*edf*edf), flat*math.Exp(-40), flat, 1e10)}
-	switch {
-	case s.Matern:
-		parameters = append(parameters, scale(Range, s.Length, max(s.Width/4, s.Spacing), s.Spacing, 10*s.Width))
-	case s.Stiffness != nil:
-		// Far below the nodes' spacing, the penalty is the gradient's alone.
-		parameters = append(parameters, scale(Tension, s.Length, s.Width/10, s.Spacing/100, 10*s.Width))
+	// The smoothest mode is half a wave across the domain.
+	area, longest := s.Spacing*s.Spacing*float64(s.block.Size), s.Width/math.Pi
+	knee := flat * math.Pow(longest*longest/area, 2)
+	parameters := []engine.Parameter{smoothing(s.Lambda, flat/(64*edf*edf), flat*math.Exp(-40), knee, knee)}
+	parameters[0].Flat = flat // The scan is centred on it.
+	if s.hasLength() {
+		// Far below the nodes' spacing, the penalty under tension is the gradient's alone.
+		length, power, unit := scale(Tension, s.Length, s.Width/10, s.Spacing/100, 10*s.Width), 1.0, 1.0
+		if s.Matern {
+			length, power, unit = scale(Range, s.Length, max(s.Width/4, s.Spacing), s.Spacing, 10*s.Width), 2, math.Sqrt(8)
+		}
+		length.Axis = func(edf float64) engine.Axis {
+			// The modes that the data resolve fill a disc of wavenumbers up to √(4π·edf/area),
+			// and a typical one is at half its area. Some tell a little at four times that.
+			resolved := 1 / math.Sqrt(1/(longest*longest)+2*math.Pi*edf/area)
+			return lengthAxis(power, unit*resolved/4, unit*resolved, unit*longest)
+		}
+		if parameters = append(parameters, length); s.Lambda == 0 {
+			parameters[0].Value /= length.Axis(edf).Stiffening(length.Value)
+		}
 	}
 	if s.anisotropic() {
-		parameters = append(parameters,
-			engine.Parameter{Name: AnisotropyA, Min: -maxStretch, Max: maxStretch}, engine.Parameter{Name: AnisotropyB, Min: -maxStretch, Max: maxStretch})
+		parameters = append(parameters, linear(AnisotropyA, maxStretch, 2), linear(AnisotropyB, maxStretch, 2))
 	}
 	return parameters
 }

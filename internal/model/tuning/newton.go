@@ -17,9 +17,10 @@ type Point struct {
 	Information *mat.SymDense
 }
 
-// Descent is a search for a minimum within a box.
+// Descent is a search for a minimum by Newton's method.
 type Descent struct {
-	Min, Max []float64
+	// Chart returns the coordinates for a step from a point that Evaluate gave.
+	Chart func(at *Point) Chart
 	// Evaluate returns the criterion at x. An error anywhere but at the start only
 	// turns the search back.
 	Evaluate func(ctx context.Context, x []float64) (*Point, error)
@@ -29,12 +30,10 @@ type Descent struct {
 
 const (
 	// settled is the gain below which a step is not worth taking. Each parameter is
-	// then within √settled, a two-hundredth, of a standard error of its estimate.
-	settled = 2e-5
-	// longestStep limits a coordinate's move. On the plateau where a variance has
-	// vanished the gradient falls by a factor e for each unit, so a step that
-	// overshoots by this much still sees the way back.
-	longestStep = 4
+	// then within √settled, a three-hundredth, of a standard error of its estimate.
+	settled = 1e-5
+	// longestStep limits a coordinate's move.
+	longestStep = 3
 	// shortStep is how far the Hessian may be taken as constant.
 	shortStep = 1.5
 	// faint is the gain below which rounding, or an inner loop's tolerance, may
@@ -53,28 +52,35 @@ func (d Descent) Minimise(ctx context.Context, start []float64) (best *Point, un
 		steps = 60 + 2*len(start)
 	}
 	var tried []*Point // But for best.
-	for radius := float64(longestStep); len(tried)+1 < steps; {
-		hessian := curvature(best, tried)
-		step, gain := d.step(best, hessian, radius)
-		if gain < settled {
-			break
+	for radius := float64(longestStep); ; steps-- {
+		chart := d.Chart(best)
+		at := chart.place(best)
+		hessian := curvature(chart, at, tried)
+		step, gain := chart.step(at, hessian, radius)
+		if gain < settled || steps == 1 {
+			// A region that has shrunk on failures proves nothing.
+			if step, gain = chart.step(at, hessian, shortStep); gain < 10*faint {
+				return best, -1, nil
+			}
+			floats.Mul(step, at.Gradient)
+			return best, floats.MinIdx(step), nil
 		}
-		x := floats.AddTo(make([]float64, len(step)), best.X, step)
-		for k := range x {
-			x[k] = max(d.Min[k], min(x[k], d.Max[k]))
+		y := floats.AddTo(make([]float64, len(step)), at.X, step)
+		for k := range y {
+			y[k] = max(chart.Min[k], min(y[k], chart.Max[k]))
 		}
-		next, err := d.Evaluate(ctx, x)
+		next, err := d.Evaluate(ctx, chart.From(y))
 		if ctx.Err() != nil {
 			return nil, -1, ctx.Err()
 		}
-		length, slope := floats.Norm(step, math.Inf(1)), floats.Dot(best.Gradient, step)
+		length, slope := floats.Norm(step, math.Inf(1)), floats.Dot(at.Gradient, step)
 		if err != nil || math.IsNaN(next.Value-next.Value+floats.Sum(next.Gradient)) {
-			steps, radius = steps-1, length/4
+			radius = length / 4
 			continue
 		}
 		change := next.Value - best.Value
 		if gain < faint && math.Abs(change) < faint && length < shortStep {
-			change = (slope + floats.Dot(next.Gradient, step)) / 2
+			change = (slope + floats.Dot(chart.place(next).Gradient, step)) / 2
 		}
 		if change >= 0 {
 			// Aim at the lowest point of the parabola along the step.
@@ -86,20 +92,12 @@ func (d Descent) Minimise(ctx context.Context, start []float64) (best *Point, un
 		}
 		tried, best = append(tried, best), next
 	}
-
-	// A region that has shrunk on failures proves nothing.
-	step, gain := d.step(best, curvature(best, tried), shortStep)
-	if gain < 10*faint {
-		return best, -1, nil
-	}
-	floats.Mul(step, best.Gradient)
-	return best, floats.MinIdx(step), nil
 }
 
 // curvature returns the information at a point, corrected by what the gradients at
 // the last few places nearby have shown of the Hessian. The information alone
 // converges only linearly, and slowly where the model is far from the truth.
-func curvature(at *Point, tried []*Point) *mat.SymDense {
+func curvature(chart Chart, at *Point, tried []*Point) *mat.SymDense {
 	n := len(at.X)
 	h := mat.NewSymDense(n, nil)
 	h.CopySym(at.Information)
@@ -109,6 +107,7 @@ func curvature(at *Point, tried []*Point) *mat.SymDense {
 	}
 	var hs, drift mat.VecDense
 	for _, other := range tried[max(0, len(tried)-n):] {
+		other = chart.place(other)
 		s := mat.NewVecDense(n, floats.SubTo(make([]float64, n), at.X, other.X))
 		if mat.Norm(s, math.Inf(1)) > shortStep {
 			continue
@@ -140,11 +139,11 @@ func curvature(at *Point, tried []*Point) *mat.SymDense {
 
 // step minimises the quadratic model within the box and the radius, by the method
 // of active sets. It returns the step, and the gain that the model expects of it.
-func (d Descent) step(at *Point, hessian *mat.SymDense, radius float64) (step []float64, gain float64) {
+func (c Chart) step(at *Point, hessian *mat.SymDense, radius float64) (step []float64, gain float64) {
 	n := len(at.X)
 	low, high := make([]float64, n), make([]float64, n)
 	for k, x := range at.X {
-		low[k], high[k] = min(0, max(d.Min[k]-x, -radius)), max(0, min(d.Max[k]-x, radius))
+		low[k], high[k] = min(0, max(c.Min[k]-x, -radius)), max(0, min(c.Max[k]-x, radius))
 	}
 	step, held := make([]float64, n), make([]bool, n)
 	slope := func(k int) float64 {
