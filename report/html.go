@@ -37,14 +37,14 @@ var pageTemplate = sync.OnceValue(func() *template.Template {
 })
 
 // HTML writes a model's report as one page that needs no other file and no
-// network: the model in words, its warnings, coefficients and terms, its
-// random effects, maps of the surface and of each varying coefficient with
+// network: the model in words, its warnings, coefficients and terms, its curves
+// and random effects, maps of the surface and of each varying coefficient with
 // their standard errors, the mesh, the choice of λ, and the residuals.
 // Parts that the model does not have are left out, with the reason.
 //
 // The page's size does not grow with the data: what is too fine or too numerous to
 // see is merged or left out, and the page says so. It stays under 5 MB, but for
-// about 1 MB for each varying coefficient.
+// about 1 MB for each varying coefficient and for each hundred curves.
 func HTML(ctx context.Context, w io.Writer, m *ssr.Model, o Options) error {
 	f, err := newFit(m, o)
 	if err != nil {
@@ -55,7 +55,7 @@ func HTML(ctx context.Context, w io.Writer, m *ssr.Model, o Options) error {
 		Warnings: sentences(f.summary.Warnings), Notes: sentences(f.summary.Notes), ids: map[string]int{},
 	}
 	for _, add := range []func(context.Context, *page) error{
-		f.addCoefficients, f.addTerms, f.addRandomEffects, f.addSurface, f.addVarying, f.addMesh, f.addSmoothing, f.addResiduals,
+		f.addCoefficients, f.addTerms, f.addCurves, f.addRandomEffects, f.addSurface, f.addVarying, f.addMesh, f.addSmoothing, f.addResiduals,
 	} {
 		if err := cmp.Or(add(ctx, p), p.err, ctx.Err()); err != nil {
 			return err

@@ -89,7 +89,7 @@ func TestEveryKindOfModel(t *testing.T) {
 }
 
 func TestSameBytesAgainAndFromASavedModel(t *testing.T) {
-	s := grouped("v ~ w + soil + (1 | site) + (1 | plot) + vary(z)", ssr.Options{Tension: true})
+	s := grouped("v ~ w + s(depth, by = soil) + soil + (1 | site) + (1 | plot) + vary(z)", ssr.Options{Tension: true})
 	s.rows = 5000
 	m := s.fit(t)
 	var saved bytes.Buffer

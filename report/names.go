@@ -11,6 +11,7 @@ import (
 // "soilpeat", so only the formula can tell where one ends.
 type labels struct {
 	ordinary []string
+	by       []string // Those that curves are by.
 }
 
 func labelsOf(formula string) labels {
@@ -23,6 +24,13 @@ func labelsOf(formula string) labels {
 
 func (l *labels) collect(n *expr.Node) {
 	switch {
+	case n.Is(expr.Call, "s"):
+		for _, argument := range n.Args[min(1, len(n.Args)):] {
+			bare := *argument
+			if bare.Tag = ""; argument.Tag == "by" || argument.Tag == "" {
+				l.by = append(l.by, bare.Bare().String())
+			}
+		}
 	case n.Kind == expr.Name || n.Kind == expr.Call || n.Kind == expr.Binary && n.IsLogical():
 		l.ordinary = append(l.ordinary, n.String())
 	default:
@@ -41,6 +49,16 @@ func (l labels) termOf(coefficient string) string {
 		}
 	}
 	return strings.Join(parts, ":")
+}
+
+// byOf returns what a curve in a variable is by, if anything, and whether that is a factor.
+func (l labels) byOf(curve, variable string) (by string, factor bool) {
+	rest, found := strings.CutPrefix(curve, "s("+variable+"):")
+	if !found {
+		return "", false
+	}
+	by = longestPrefix(rest, l.by)
+	return by, by != "" && by != rest
 }
 
 func longestPrefix(text string, candidates []string) (longest string) {
