@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -54,6 +55,14 @@ func rmsOf(values []float64) estimate {
 	return estimate{root, mean.se / (2 * root)}
 }
 
+// quantileOf returns the least value that a share p do not exceed, or NaN if there is none.
+func quantileOf(p float64, values []float64) float64 {
+	if len(values) == 0 {
+		return math.NaN()
+	}
+	return stat.Quantile(p, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
+}
+
 func (e estimate) format(decimals int) string {
 	switch {
 	case math.IsNaN(e.value):
@@ -76,6 +85,14 @@ func rmsColumn(header string, m measure, decimals int) column {
 
 func percentColumn(header string, m measure) column {
 	return column{header, func(s *setting) string { return meanOf(s.values(m)).percent() }}
+}
+
+func quantileColumn(header string, m measure, p float64) column {
+	return column{header, func(s *setting) string { return fmt.Sprintf("%.3g", quantileOf(p, s.values(m))) }}
+}
+
+func sumColumn(header string, m measure) column {
+	return column{header, func(s *setting) string { return fmt.Sprint(floats.Sum(s.values(m))) }}
 }
 
 // winsColumn gives the percentage of replicates in which a setting's surface
@@ -107,10 +124,7 @@ const wildFactor = 2
 // troubles describes the replicates that failed, that warned, and that were
 // wild, each by its seed and what happened.
 func (s *setting) troubles() (failed, warned, wild []string) {
-	median := math.NaN()
-	if sorted := slices.Sorted(slices.Values(s.values(surfaceRMSE))); len(sorted) > 0 {
-		median = stat.Quantile(0.5, stat.Empirical, sorted, nil)
-	}
+	median := quantileOf(0.5, s.values(surfaceRMSE))
 	for _, out := range s.outcomes {
 		if out.err != nil {
 			failed = append(failed, fmt.Sprintf("seed %d: %v", out.seed, out.err))

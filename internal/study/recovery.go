@@ -67,7 +67,7 @@ func (c recovery) setting(n int) *setting {
 		fresh := p.Data.Subset(rows[n:])
 		p.Data = p.Data.Subset(rows[:n])
 
-		model, out, err := fit(ctx, p, ssr.Options{Matern: true, Extend: c.extend})
+		model, out, err := fit(ctx, p, formula, ssr.Options{Matern: true, Extend: c.extend})
 		if err != nil {
 			return out, err
 		}

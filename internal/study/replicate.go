@@ -33,6 +33,25 @@ const (
 	rangeRatio // A ratio is the estimate over the truth.
 	fieldSDRatio
 	sigmaRatio
+
+	fittedRange
+	fittedStretch // The longest range over the shortest.
+	fittedAngle   // In degrees, within a right angle of the truth.
+	fittedLength  // Of the tension.
+	fittedInterceptSD
+	fittedSlopeSD
+
+	below5Percent // The share of the terms whose p-value is below 0.05.
+	below1Percent
+
+	waveCovered // The share of a term inside its pointwise band.
+	bendCovered
+	cycleCovered
+	levelsCovered
+	varyingCovered
+
+	searchFits  // How many fits the search made.
+	unconverged // 1 if it warned that it did not converge, else 0.
 )
 
 // outcome is the result of one replicate of one setting.

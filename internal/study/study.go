@@ -25,5 +25,6 @@ func All() map[string]Study {
 		"pde":         {"a PDE penalty against the Laplacian", pdePenalty},
 		"quantile":    {"the share of fresh data below fitted quantiles", quantiles},
 		"square":      {"the paper's square, with and without known boundary values", knownBoundary},
+		"terms":       {"estimates, tests and intervals for curves, random effects, tension and anisotropy", terms},
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -14,7 +16,7 @@ import (
 	"github.com/spatialspline/ssrfit/ssr"
 )
 
-// formula is the model of every study.
+// formula is the model of every study but that of terms, which adds to it.
 const formula = "z ~ w1 + w2"
 
 // grid holds a true surface at the points where estimates are compared with it.
@@ -33,15 +35,25 @@ func newGrid(d *mesh.Domain, step float64, surface func(mesh.Point) float64) *gr
 	return g
 }
 
-// fit fits a problem, and measures the errors of β and σ.
-func fit(ctx context.Context, p *datasets.Problem, o ssr.Options) (*ssr.Model, outcome, error) {
+// fit fits a problem, and measures the errors of β and σ, and the search's effort.
+// The formula's last coefficients must be those of β.
+func fit(ctx context.Context, p *datasets.Problem, formula string, o ssr.Options) (*ssr.Model, outcome, error) {
+	var fits int
 	o.Domain = p.Domain
+	o.Progress = func(p ssr.Progress) {
+		if p.Stage == "fitting" {
+			fits = p.Done
+		}
+	}
 	model, err := ssr.Fit(ctx, p.Data, formula, o)
 	if err != nil {
 		return nil, outcome{}, err
 	}
 	s := model.Summary()
-	values := map[measure]float64{sigmaError: s.Sigma - p.Sigma, edf: s.EDF}
+	values := map[measure]float64{
+		sigmaError: s.Sigma - p.Sigma, edf: s.EDF, searchFits: float64(fits),
+		unconverged: indicator(slices.ContainsFunc(s.Warnings, func(w string) bool { return strings.Contains(w, "did not converge") })),
+	}
 	// Any intercept comes first.
 	for k, c := range s.Coefficients[len(s.Coefficients)-len(p.Beta):] {
 		values[beta1Error+measure(k)] = c.Estimate - p.Beta[k]
@@ -52,7 +64,7 @@ func fit(ctx context.Context, p *datasets.Problem, o ssr.Options) (*ssr.Model, o
 
 // fit also measures the surface's error, and the coverage of its default band.
 func (g *grid) fit(ctx context.Context, p *datasets.Problem, o ssr.Options) (*ssr.Model, outcome, error) {
-	model, out, err := fit(ctx, p, o)
+	model, out, err := fit(ctx, p, formula, o)
 	if err != nil {
 		return nil, out, err
 	}
