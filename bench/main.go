@@ -62,6 +62,8 @@ func run(ctx context.Context, quick bool) error {
 	b.row("1,000 groups of 200 rows", b.fit(1, b.withColumns(b.dataset(200_000), 0), "--by", "group"), "")
 	b.covariates(medium)
 	b.coasts()
+	b.searches()
+	b.levels()
 
 	if soap, ok := b.soapFilm(small); ok {
 		b.row("Soap film (mgcv), 200 rows, the call to gam alone", soap, "")

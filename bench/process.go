@@ -84,6 +84,9 @@ func (b *bench) dataset(n int) string {
 
 // fit times the whole process on a data set's folder. A later flag overrides an earlier one.
 func (b *bench) fit(runs int, dir string, flags ...string) cost {
-	args := []string{"fit", dir + "/data.csv", "--boundary", dir + "/boundary.geojson", "--formula", "z ~ w1 + w2", "--json"}
-	return b.best(runs, nil, b.path("ssrfit"), append(args, flags...)...)
+	return b.best(runs, nil, b.path("ssrfit"), fitArguments(dir, flags...)...)
+}
+
+func fitArguments(dir string, flags ...string) []string {
+	return append([]string{"fit", dir + "/data.csv", "--boundary", dir + "/boundary.geojson", "--formula", "z ~ w1 + w2", "--json"}, flags...)
 }
