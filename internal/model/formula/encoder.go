@@ -79,9 +79,13 @@ func (f *Formula) Learn(t *frame.Table, denseLimit int) (*Encoder, error) {
 			return nil, err
 		}
 	}
-	for _, in := range f.inputs() {
-		if err := e.learnInput(in, &s); err != nil {
-			return nil, err
+	for _, v := range f.specials {
+		for _, in := range v.inputs {
+			if err := e.learnInput(in, &s); errors.Is(err, frame.ErrNotNumber) {
+				return nil, fmt.Errorf("%w; the term %s needs a number there", err, v.label)
+			} else if err != nil {
+				return nil, err
+			}
 		}
 	}
 	return newEncoder(f, s)
