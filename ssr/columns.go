@@ -21,7 +21,7 @@ func NeededColumns(formulaText string, o Options) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	names := append(slices.Clone(f.Columns()), o.X, o.Y, o.Weights, o.RegionID)
+	names := append(slices.Clone(f.Columns()), o.X, o.Y, o.Weights, o.RegionID, o.Track)
 	if o.X == "" {
 		for _, pair := range coordinatePairs {
 			names = append(names, pair[:]...)

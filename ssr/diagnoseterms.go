@@ -9,6 +9,9 @@ import (
 
 // diagnoseTerms adds the remarks that the terms and their parameters deserve.
 func (s *setting) diagnoseTerms(m *Model, rows *sample, r *estimate.Result) {
+	if rho := r.Correlation; rho != nil && (rho.Unsettled || rho.AtMax() || rho.AtMin()) {
+		rows.Warnf("the serial correlation of the errors did not settle within its range, and is %.4g: each track may have a level or a trend of its own, which a random effect for the tracks would take up", rho.Value)
+	}
 	for j, t := range r.Terms {
 		name := "the surface"
 		if j > 0 {

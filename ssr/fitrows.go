@@ -78,6 +78,14 @@ func (s *setting) addTerms(m *Model, rows *sample, basis *engine.Rows, data *est
 		field.Lambda = lambda
 		return term.NewSurface(field)
 	})
-	data.Design = engine.NewDesign(append([]engine.Term{s.surface}, terms...), append([]engine.Rows{*basis}, encoded.Rows...))
-	return nil
+	terms, all := append([]engine.Term{s.surface}, terms...), append([]engine.Rows{*basis}, encoded.Rows...)
+	if !o.Serial {
+		data.Design = engine.NewDesign(terms, all)
+		return nil
+	}
+	previous, err := s.tracks(t, s.places(basis))
+	if err == nil {
+		data.Design = engine.NewChainedDesign(terms, all, previous)
+	}
+	return err
 }

@@ -63,6 +63,7 @@ type summaryJSON struct {
 	TensionLength     number            `json:"tension_length,omitempty"`
 	AnisotropyRatio   number            `json:"anisotropy_ratio,omitempty"`
 	AnisotropyAngle   *number           `json:"anisotropy_angle,omitempty"` // Zero is an angle like any other.
+	SerialCorrelation number            `json:"serial_correlation,omitempty"`
 }
 
 type termJSON struct {
@@ -140,7 +141,7 @@ func (s Summary) MarshalJSON() ([]byte, error) {
 			return termJSON{t.Name, t.Kind, number(t.EDF), number(t.Lambda), number(t.P), number(t.SD)}
 		}),
 		SurfaceEDF: number(s.SurfaceEDF), LogLikelihood: number(s.LogLikelihood), AIC: number(s.AIC),
-		TensionLength: number(s.TensionLength), AnisotropyRatio: number(s.AnisotropyRatio),
+		TensionLength: number(s.TensionLength), AnisotropyRatio: number(s.AnisotropyRatio), SerialCorrelation: number(s.SerialCorrelation),
 	}
 	if s.AnisotropyRatio != 0 {
 		j.AnisotropyAngle = (*number)(&s.AnisotropyAngle)
@@ -181,7 +182,7 @@ func (s *Summary) UnmarshalJSON(data []byte) error {
 			return Term{t.Name, t.Kind, float64(t.EDF), float64(t.Lambda), float64(t.P), float64(t.SD)}
 		}),
 		SurfaceEDF: float64(j.SurfaceEDF), LogLikelihood: float64(j.LogLikelihood), AIC: float64(j.AIC),
-		TensionLength: float64(j.TensionLength), AnisotropyRatio: float64(j.AnisotropyRatio),
+		TensionLength: float64(j.TensionLength), AnisotropyRatio: float64(j.AnisotropyRatio), SerialCorrelation: float64(j.SerialCorrelation),
 	}
 	if j.AnisotropyAngle != nil {
 		s.AnisotropyAngle = float64(*j.AnisotropyAngle)

@@ -74,6 +74,12 @@ type Options struct {
 	Overdispersed bool    // Estimate the dispersion of a Poisson or binomial response.
 	Quantile      float64 // Fit this quantile of the response. Zero fits the mean.
 
+	// Serial gives the errors a correlation ρ from each row to the next of its track,
+	// and ρᵏ over k rows. Track names a column of tracks. Without it, a long jump
+	// starts a new one.
+	Serial bool
+	Track  string
+
 	// With Regions, each row is the mean over the region that its RegionID
 	// column names, and no coordinates are read.
 	Regions  *gis.Regions
@@ -190,6 +196,8 @@ func (o Options) Check() error {
 		{!o.Tension && o.TensionLength != 0, "--tension-length needs --tension"},
 		{o.Matern && o.Tension, "a Matérn field already returns to its mean away from the data, so it takes no --tension"},
 		{o.Anisotropy && o.Operator.Diffusion != nil, "--anisotropy estimates the diffusion, so it cannot go with --diffusion"},
+		{!o.Serial && o.Track != "", "--track says which rows have correlated errors, so it needs --serial"},
+		{o.Serial && (o.Family != Gaussian || o.Quantile != 0), "--serial describes normal errors, so it cannot go with another --family or with --quantile; a random effect for each stretch of track can stand in for it"},
 		{o.Overdispersed && o.Family != Poisson && o.Family != Binomial, "--overdispersed is for the poisson and binomial families; the others always estimate the dispersion"},
 		{o.Quantile != 0 && o.Family != Gaussian, "a quantile fit assumes no distribution, so --quantile cannot go with --family " + o.Family.String()},
 		{o.Quantile != 0 && (o.Matern || o.Criterion == inference.REML), "a quantile fit has no likelihood, so it cannot go with --lambda reml or --matern"},

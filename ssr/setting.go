@@ -60,7 +60,7 @@ func newSetting(data *frame.Table, formulaText string, o Options) (*setting, err
 
 // columns returns the columns that the fit uses.
 func (s *setting) columns() []string {
-	names := append(slices.Clone(s.formula.Columns()), s.xName, s.yName, s.options.Weights, s.options.RegionID)
+	names := append(slices.Clone(s.formula.Columns()), s.xName, s.yName, s.options.Weights, s.options.RegionID, s.options.Track)
 	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
 }
 

@@ -60,6 +60,9 @@ type Summary struct {
 	// estimated. AnisotropyAngle is the direction of the longest, in degrees
 	// anticlockwise from x, from 0 to 180.
 	AnisotropyRatio, AnisotropyAngle float64
+	// SerialCorrelation is that of successive errors, or zero if they are taken as
+	// independent. Deviance, GCV and Sigma allow for it.
+	SerialCorrelation float64
 
 	Boundary []Stretch // The conditions in their order, then the default if any is left to it.
 	Warnings []string  // What may be wrong.
@@ -111,7 +114,7 @@ func (s *Summary) whyNoErrors() string {
 // frequentist reports whether the coefficients' covariance is the paper's. Any other
 // model has random parts, whose spread counts in it, so that it is the Bayesian one.
 func (s *Summary) frequentist() bool {
-	return len(s.Terms) == 0 && s.Range == 0 && s.TensionLength == 0 && s.AnisotropyRatio == 0
+	return len(s.Terms) == 0 && s.Range == 0 && s.TensionLength == 0 && s.AnisotropyRatio == 0 && s.SerialCorrelation == 0
 }
 
 // summarise gives a model its summary.
@@ -140,6 +143,14 @@ func (s *setting) summarise(ctx context.Context, m *Model, rows *sample, basis *
 	switch {
 	case o.Quantile != 0:
 		out.R2, out.GCV = math.NaN(), math.NaN()
+	case r.Correlation != nil:
+		out.SerialCorrelation, out.AIC = r.Correlation.Value, out.AIC+2
+		var rss float64
+		for i, y := range data.Y {
+			rss += data.Weight(i) * (y - r.Eta[i]) * (y - r.Eta[i])
+		}
+		out.R2 = finite(1 - rss/r.NullDeviance)
+		out.DevianceExplained = out.R2
 	case o.Family == Gaussian:
 		out.R2 = out.DevianceExplained
 	default:

@@ -69,6 +69,9 @@ func (s Summary) heading() string {
 	if s.AnisotropyRatio != 0 {
 		lines = append(lines, fmt.Sprintf("Anisotropy: ratio = %s, longest at %.1f° anticlockwise from x", digits(s.AnisotropyRatio, 3), s.AnisotropyAngle))
 	}
+	if s.SerialCorrelation != 0 {
+		lines = append(lines, "Errors: serial along tracks, correlation = "+digits(s.SerialCorrelation, 3))
+	}
 	return strings.Join(lines, "\n")
 }
 

@@ -77,6 +77,8 @@ func (m *modelFlags) addModel(command *cobra.Command) {
 	complete(command, "family", "gaussian", "poisson", "binomial", "gamma")
 	flags.BoolVar(&m.Overdispersed, "overdispersed", false, "estimate the dispersion of a poisson or binomial response")
 	positiveFlag(command, &m.Quantile, "quantile", "P", "fit this quantile in place of the mean")
+	flags.BoolVar(&m.Serial, "serial", false, "let each row's error be correlated with the one before it, as along a track; the correlation is estimated")
+	flags.StringVar(&m.Track, "track", "", "the `COLUMN` that names each row's track, for --serial (default: a long jump starts a new track)")
 	flags.StringVar(&m.regions, "regions", "", "areal data: each row is the mean over a polygon of this GeoJSON or shapefile `FILE`")
 	flags.StringVar(&m.RegionID, "region-id", "", "the `COLUMN`, and the polygons' property, that ties rows to regions")
 	m.addPenalty(command)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/internal/solver/ldl"
+	"github.com/spatialspline/ssrfit/sparse"
 )
 
 // maxClique is the most nodes of one field that a row may join pairwise in G. A
@@ -15,11 +16,11 @@ const maxClique = 16
 // buildGraph joins the terms' patterns, with a clique or a hub for each row.
 // Fields of one pattern are joined wherever that is, so that a prediction at any
 // point finds its covariances in the selected inverse.
-func (d *Design) buildGraph(unknowns int) {
-	sites, _ := d.Sparse.Dims()
+func (d *Design) buildGraph(rows *sparse.Matrix, unknowns int) {
+	sites, _ := rows.Dims()
 	hubNode := make([]int32, sites)
 	for site := range sites {
-		if members, _ := d.Sparse.Row(site); d.isWide(members) {
+		if members, _ := rows.Row(site); d.isWide(members) {
 			hubNode[site] = int32(unknowns + len(d.hubs))
 			d.hubs = append(d.hubs, int32(site))
 		}
@@ -38,7 +39,7 @@ func (d *Design) buildGraph(unknowns int) {
 		slices.Sort(g.Index[g.Start[len(g.Start)-1]:])
 		g.Start = append(g.Start, len(g.Index))
 	}
-	byNode := d.Sparse.Transpose()
+	byNode := rows.Transpose()
 	var fixed []int32
 	var hints ldl.Hints
 	for _, t := range d.terms {
@@ -54,7 +55,7 @@ func (d *Design) buildGraph(unknowns int) {
 			}
 			within, _ := byNode.Row(t.first + i)
 			for _, site := range within {
-				if members, _ := d.Sparse.Row(int(site)); hubNode[site] == 0 {
+				if members, _ := rows.Row(int(site)); hubNode[site] == 0 {
 					join(0, members...)
 				} else {
 					join(0, hubNode[site])
@@ -73,7 +74,7 @@ func (d *Design) buildGraph(unknowns int) {
 		}
 	}
 	for _, site := range d.hubs {
-		members, _ := d.Sparse.Row(int(site))
+		members, _ := rows.Row(int(site))
 		join(0, members...)
 		join(0, hubNode[site])
 		finishRow()

@@ -117,14 +117,26 @@ type Design struct {
 	parameters int
 	graph      *graph
 	hubs       []int32 // The site of each hub, ascending.
-	priors     priorCache
+	priors     *priorCache
+	chain      *chain // Nil unless rows follow one another.
 }
 
 // NewDesign lays out terms, of which the first must be a field. Only that one's
 // levels serve to centre the data, so it should be the one that holds the mean.
 func NewDesign(terms []Term, rows []Rows) *Design {
-	d := &Design{Rows: Join(rows)}
-	var p, unknowns int
+	d, unknowns := layOut(terms, rows)
+	if d.Local {
+		d.graph = d.terms[0].graph()
+	} else {
+		d.buildGraph(d.Sparse, unknowns)
+	}
+	return d
+}
+
+// layOut returns a design without its graph, and the length of f.
+func layOut(terms []Term, rows []Rows) (d *Design, unknowns int) {
+	d = &Design{Rows: Join(rows), priors: new(priorCache)}
+	var p int
 	for j, term := range terms {
 		t := placed{Term: term, Block: term.Block(), border: rows[j].Sparse == nil, theta: d.parameters}
 		if t.border {
@@ -137,12 +149,7 @@ func NewDesign(terms []Term, rows []Rows) *Design {
 		}
 		d.terms = append(d.terms, t)
 	}
-	if d.Local {
-		d.graph = d.terms[0].Block.graph()
-	} else {
-		d.buildGraph(unknowns)
-	}
-	return d
+	return d, unknowns
 }
 
 // Split returns each term's part of β and f.
@@ -222,18 +229,22 @@ func (d *Design) Contribution(j int, b []float64) []float64 {
 // ErrTooLarge means that the factor would not fit in any ordinary memory.
 var ErrTooLarge = errors.New("the model is too large")
 
-// maxLooseBytes bounds the factor of a model with loose nodes. Levels that range
-// over the whole mesh fill it, as the square of their number, and that is better
-// refused than left to the kernel to kill.
-const maxLooseBytes = 12 << 30
+// maxFilledBytes bounds the factor of a model whose rows join distant nodes. Levels
+// that range over the whole mesh fill it, as the square of their number, and that is
+// better refused than left to the kernel to kill.
+const maxFilledBytes = 12 << 30
 
 // Analyze orders the graph and finds the factor's pattern, once. A solver does
 // so when it first needs to; calling Analyze lets that overlap other work.
 func (d *Design) Analyze(ctx context.Context) error {
 	pattern, err := d.graph.analyze(ctx)
-	if err == nil && len(d.graph.hints.Loose) > 0 && pattern.Bytes() > maxLooseBytes {
+	if err == nil && len(d.graph.hints.Loose) > 0 && pattern.Bytes() > maxFilledBytes {
 		return fmt.Errorf("%w: its %d levels are tied to so much of the mesh, or to one another, that it needs %.0f GB; use fewer levels or a coarser mesh",
 			ErrTooLarge, len(d.graph.hints.Loose), float64(pattern.Bytes())/(1<<30))
+	}
+	if err == nil && d.chain != nil && pattern.Bytes() > maxFilledBytes {
+		return fmt.Errorf("%w: successive rows lie so far apart that their correlation ties the whole mesh together, and needs %.0f GB; put the rows in the order of their tracks, or use a coarser mesh",
+			ErrTooLarge, float64(pattern.Bytes())/(1<<30))
 	}
 	return err
 }

@@ -115,6 +115,11 @@ func (g *graph) inner(a []float64, m *sparse.Matrix, first int) (sum float64) {
 // quadratic returns ψᵀAψ over the free nodes, for A given on the graph. It
 // fails if ψ joins nodes that the graph does not.
 func (g *graph) quadratic(a []float64, index []int32, value []float64) (float64, bool) {
+	return g.bilinear(a, index, value, value)
+}
+
+// bilinear is quadratic for two rows on the same nodes.
+func (g *graph) bilinear(a []float64, index []int32, left, right []float64) (float64, bool) {
 	var sum float64
 	for k, i := range index {
 		if g.fixed[i] {
@@ -125,7 +130,7 @@ func (g *graph) quadratic(a []float64, index []int32, value []float64) (float64,
 			if e = g.seek(int(i), e, j); e < 0 {
 				return 0, false
 			}
-			sum += value[k] * value[l] * a[e]
+			sum += left[k] * right[l] * a[e]
 		}
 	}
 	return sum, true

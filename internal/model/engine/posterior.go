@@ -30,12 +30,7 @@ type Posterior struct {
 // that the next solution starts afresh.
 func (v *Solver) Posterior() (*Posterior, func() []float64) {
 	p, m := v.problem, len(v.problem.columns)
-	post := &Posterior{saddle: v.a, p: m - 1, u: make([]float64, 0, v.unknowns*(m-1)), sInverse: v.schur.inverse()}
-	for i := range v.unknowns {
-		for c := range m - 1 {
-			post.u = append(post.u, p.base[i*m+c]+v.x[i*m+c])
-		}
-	}
+	post := &Posterior{saddle: v.a, p: m - 1, u: v.covariateFits(), sInverse: v.schur.inverse()}
 	for a := range m - 1 {
 		post.t = append(post.t, v.residualGram[a*m:][:m-1]...)
 	}
@@ -47,12 +42,17 @@ func (v *Solver) Posterior() (*Posterior, func() []float64) {
 
 // Leverages returns the diagonal of the smoother. It must follow EDF.
 func (v *Solver) Leverages() []float64 {
+	return v.problem.leverages(v.z.ff, v.hubTraces(), v.covariateFits(), v.schur.inverse())
+}
+
+// covariateFits returns U.
+func (v *Solver) covariateFits() []float64 {
 	p, m := v.problem, len(v.problem.columns)
 	u := make([]float64, v.unknowns*(m-1))
 	for i := range v.unknowns {
 		floats.AddTo(u[i*(m-1):][:m-1], p.base[i*m:][:m-1], v.x[i*m:][:m-1])
 	}
-	return p.leverages(v.z.ff, v.hubTraces(), u, v.schur.inverse())
+	return u
 }
 
 func (p *Problem) leverages(a0, hubTraces, u, sInverse []float64) []float64 {

@@ -41,7 +41,7 @@ func (d *Design) Release() {
 }
 
 func (q *Penalty) prior(ctx context.Context, j int) (*Prior, error) {
-	c, t := &q.d.priors, q.terms[j]
+	c, t := q.d.priors, q.terms[j]
 	c.Lock()
 	defer c.Unlock()
 	if c.priors == nil {

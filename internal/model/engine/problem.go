@@ -121,7 +121,8 @@ func (p *Problem) setBase() {
 	}
 }
 
-// levelMeans returns the mean of each column over each level of the first term.
+// levelMeans returns the mean of each column over each level of the first term. A
+// row counts as the mean times its own sum, which is 1 unless it has been mixed.
 func (p *Problem) levelMeans() []float64 {
 	t, m := p.design.terms[0], len(p.columns)
 	means, totals := make([]float64, len(t.Anchors)*m), make([]float64, len(t.Anchors))
@@ -129,9 +130,13 @@ func (p *Problem) levelMeans() []float64 {
 	for i := 0; i < p.design.Len() && len(totals) > 0; i++ {
 		index, value := p.design.Row(i)
 		shares = sharesTo(shares, t.Level, index, value)
+		var sum float64
 		for _, a := range shares {
-			d := p.weight(i) * math.Abs(a.weight)
-			totals[a.level] += d
+			sum += a.weight
+		}
+		for _, a := range shares {
+			d := p.weight(i) * math.Abs(a.weight) * sum
+			totals[a.level] += d * sum
 			for c, column := range p.columns {
 				means[a.level*m+c] += d * column[i]
 			}

@@ -34,6 +34,10 @@ func (v *Solver) Slopes(ctx context.Context, s *Solution, parameters []int, rate
 	}
 	k, p := len(parameters), len(s.Beta)
 	out := &Slopes{Deviance: make([]float64, k), LogDet: make([]float64, k), TermEDF: edf}
+	if k == 0 {
+		out.Information = new(mat.SymDense)
+		return out, nil
+	}
 	// A parameter pushes on the normal equations by ∂M·(g, f), and so by (∂S)b. The
 	// prior alone would give way by w = S⁻¹(∂S)b.
 	g, f, beta := make([]float64, v.size()*k), make([]float64, v.size()*k), make([]float64, p*k)

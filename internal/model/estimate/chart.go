@@ -37,6 +37,9 @@ func (s *smoother) chart(free []int, edf []float64) tuning.Chart {
 			axes, lambdaOf = append(axes, s.parameters[first+k].Axis(max(edf[j], 0))), append(lambdaOf, first)
 		}
 	}
+	for _, p := range s.parameters[len(axes):] { // Those of the errors.
+		axes = append(axes, p.Axis(0))
+	}
 	stiffen := func(theta []float64, power float64) {
 		for k, axis := range axes {
 			if axis.Stiffening != nil {

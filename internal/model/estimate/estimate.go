@@ -93,9 +93,13 @@ type Result struct {
 	Degenerate             bool                 // Some fitted probabilities are 0 or 1.
 	Selection              *inference.Selection // Of the first λ. Nil if that was given.
 	Score                  float64              // The criterion at θ, or NaN.
-	Factorisations         int                  // Of the main system.
-	Posterior              *engine.Posterior
-	Leverage               func() []float64
+	// Correlation is that of successive errors, if the design is chained. Deviance is then
+	// that of the whitened rows.
+	Correlation    *Parameter
+	CorrelationSE  float64
+	Factorisations int // Of the main system.
+	Posterior      *engine.Posterior
+	Leverage       func() []float64
 }
 
 // Term is one term of a fitted model.
@@ -156,11 +160,21 @@ func newSmoother(ctx context.Context, data *Data, spec Spec) (*smoother, *Result
 	// The ordering needs no data, so it runs beside the sums.
 	analysed := make(chan error)
 	go func() { analysed <- data.Analyze(ctx) }()
-	plain, dependence := newLeastSquares(data)
+	s := &smoother{data: data, spec: spec}
+	var plain *leastSquares
+	var dependence error
+	if data.Previous() == nil {
+		plain, dependence = newLeastSquares(data)
+		s.loss = plain
+	} else {
+		var correlated *serial
+		correlated, dependence = newSerial(data)
+		s.loss, plain = correlated, correlated.leastSquares
+	}
 	if err := <-analysed; err != nil {
 		return nil, nil, err
 	}
-	s := &smoother{data: data, spec: spec, unpenalised: plain.problem.Unpenalised(), loss: plain}
+	s.unpenalised = plain.problem.Unpenalised()
 	n := len(data.Y)
 	if n < s.unpenalised+2 {
 		return nil, nil, fmt.Errorf("%w: %d, where the model's coefficients and levels need at least %d", ErrTooFewRows, n, s.unpenalised+2)
@@ -185,6 +199,9 @@ func newSmoother(ctx context.Context, data *Data, spec Spec) (*smoother, *Result
 		for _, p := range parameters {
 			s.parameters, s.theta = append(s.parameters, p), append(s.theta, p.Value)
 		}
+	}
+	if data.Previous() != nil {
+		s.parameters, s.theta = append(s.parameters, correlation()), append(s.theta, correlation().Value)
 	}
 	return s, r, nil
 }
@@ -219,6 +236,9 @@ func (s *smoother) finish(ctx context.Context, found *outcome, r *Result) error 
 	r.Beta, r.F, r.Eta = fit.Beta, fit.F, s.data.predictor(fit.Solution)
 	r.Deviance, r.NullDeviance, r.Degenerate = fit.deviance, s.loss.null(), fit.degenerate
 	r.LogLikelihood, r.Selection, r.Score = s.logLikelihood(fit.deviance), found.selection, found.score
+	if correlated, ok := s.loss.(*serial); ok {
+		r.setCorrelation(s, correlated, found)
+	}
 	if math.IsNaN(r.Score) && (r.Selection != nil || len(theta) > 1 && s.spec.Quantile == 0) {
 		e, err := s.describe(ctx, fit, q, r.EDF)
 		if err != nil {
@@ -232,7 +252,9 @@ func (s *smoother) finish(ctx context.Context, found *outcome, r *Result) error 
 	}
 
 	residualDF := float64(len(r.Eta)) - r.EDF
-	r.Pearson = s.pearson(r.Eta) / residualDF
+	if r.Pearson = s.pearson(r.Eta) / residualDF; r.Correlation != nil {
+		r.Pearson = r.Deviance / residualDF
+	}
 	switch {
 	case s.spec.knownScale():
 		r.Dispersion, r.KnownScale = 1, true

@@ -37,7 +37,7 @@ type recipe struct {
 	family                      *family.Family // Nil is Gaussian.
 	matern, tension, anisotropy bool
 	conditions, drift           bool // Mixed conditions that are not zero; advection and forcing.
-	areal                       bool
+	areal, serial               bool
 	softMass                    bool // The surface is a softField.
 }
 
@@ -183,6 +183,16 @@ func (r recipe) simulate(seed uint64, cells, n int) model {
 	}
 	m.terms = append(m.terms, set.Terms(func(float64) *term.Surface { return term.NewSurface(recipe{}.field(space)) })...)
 	m.data = &Data{Design: engine.NewDesign(m.terms, m.rows), Y: columns["z"], Weights: columns["weight"]}
+	if r.serial {
+		// Two tracks are interleaved, and each is broken now and then.
+		previous := make([]int32, n)
+		for i := range previous {
+			if previous[i] = int32(i - 2); i < 2 || i%31 == 0 {
+				previous[i] = -1
+			}
+		}
+		m.data.Design = engine.NewChainedDesign(m.terms, m.rows, previous)
+	}
 	return m
 }
 

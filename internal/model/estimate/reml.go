@@ -17,9 +17,10 @@ import (
 
 // outcome is what a search tells, beyond the θ that it leaves in the smoother.
 type outcome struct {
-	selection *inference.Selection
-	score     float64 // NaN if the final fit is to give it.
-	unsettled int     // A parameter that did not converge, or −1.
+	selection   *inference.Selection
+	score       float64       // NaN if the final fit is to give it.
+	information *mat.SymDense // In the free parameters, if Newton's method chose them.
+	unsettled   int           // A parameter that did not converge, or −1.
 }
 
 // free returns the parameters that are not given.
@@ -99,7 +100,7 @@ func (s *smoother) descend(ctx context.Context, free []int) (*outcome, error) {
 	s.theta, s.starts = best.theta, []start{{best.theta[0], lowest.solution}}
 	clear(s.known)
 
-	found := &outcome{score: best.Value, unsettled: -1}
+	found := &outcome{score: best.Value, unsettled: -1, information: best.Information}
 	if unsettled >= 0 {
 		found.unsettled = free[unsettled]
 	}
@@ -146,9 +147,17 @@ func (s *smoother) restrictedAt(ctx context.Context, free []int, x []float64, st
 	if err != nil {
 		return nil, err
 	}
-	slopes, err := solver.Slopes(ctx, fit.Solution, free, rates)
+	ofTerms := len(free)
+	drift, correlated := s.loss.(*serial)
+	if correlated {
+		ofTerms--
+	}
+	slopes, err := solver.Slopes(ctx, fit.Solution, free[:ofTerms], rates)
 	if err != nil {
 		return nil, err
+	}
+	if correlated {
+		drift.addSlopes(slopes, solver, fit.Solution, r.theta[len(r.theta)-1])
 	}
 	r.solution, r.termEDF = fit.Solution, slopes.TermEDF
 	r.Point = &tuning.Point{X: x, Gradient: slopes.LogDet, Information: slopes.Information}

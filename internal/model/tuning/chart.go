@@ -19,7 +19,7 @@ type Chart struct {
 func (c Chart) place(p *Point) *Point {
 	n := len(p.X)
 	forward := mat.NewDense(n, n, nil)
-	fd.Jacobian(forward, func(y, x []float64) { copy(y, c.To(x)) }, p.X, &fd.JacobianSettings{Formula: fd.Central, Step: 1e-3})
+	fd.Jacobian(forward, func(y, x []float64) { copy(y, c.To(x)) }, p.X, &fd.JacobianSettings{Formula: fd.Central, Step: 1e-5})
 	var back, information mat.Dense
 	_ = back.Inverse(forward) // It is triangular, and its scales may differ greatly.
 	out := &Point{X: c.To(p.X), Value: p.Value, Gradient: make([]float64, n)}
