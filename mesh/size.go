@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/spatialspline/ssrfit/internal/geometry/delaunay"
+	"github.com/spatialspline/ssrfit/internal/geometry/plane"
 )
 
 // Lengths in units of the lattice's spacing.
@@ -169,4 +170,18 @@ func (m *mesher) refine(ctx context.Context, density float64) (*delaunay.Region,
 		}
 		m.minSplit = m.perimeter / 2000
 	}
+}
+
+// grade divides the triangles of a finished mesh that are too large for their place.
+func (m *mesher) grade(ctx context.Context, region *delaunay.Region, tooLarge func(Point, float64) bool) error {
+	err := region.Refine(ctx, delaunay.Criteria{
+		MinAngle: m.minAngle * degree, MaxEdge: m.maxEdge,
+		TooLarge: func(centre plane.Point, edge float64) bool { return tooLarge(Point(centre), edge) },
+		MinSplit: m.minSplit, Resolution: m.resolution / 16, Unit: math.Sqrt(m.area),
+		Budget: MaxNodes - len(region.Points),
+	})
+	if spent := (*delaunay.BudgetError)(nil); errors.As(err, &spent) {
+		return fmt.Errorf("%w: grading takes over %d nodes, many of them near %s", ErrTooLarge, MaxNodes, place(spent.At))
+	}
+	return err
 }

@@ -29,8 +29,12 @@ type Options struct {
 	// Those within a millionth of its diameter of another vertex merge with it.
 	Points []Point
 
+	// TooLarge, if set, grades the mesh that the other options give. Triangles are
+	// divided until it is false of each one's centroid and longest edge.
+	TooLarge func(centre Point, edge float64) bool
+
 	// Unrefined asks for no vertices but the boundary's and Points. Nodes,
-	// MaxEdge and MinAngle then have no effect.
+	// MaxEdge, MinAngle and TooLarge then have no effect.
 	Unrefined bool
 }
 
@@ -61,9 +65,9 @@ func (o Options) check() error {
 
 // Triangulate returns a constrained Delaunay triangulation of the domain, which
 // it first cleans as [Domain.Clean] does. Triangles are equilateral and of one
-// size, except where they are graded to the detail of the boundary or to
-// [Options.Points]. Vertices and triangles that are near in number are near in
-// the plane.
+// size, except where they are graded to the detail of the boundary, to
+// [Options.Points] or by [Options.TooLarge]. Vertices and triangles that are near
+// in number are near in the plane.
 //
 // Where the domain touches itself at a point, each side has its own vertex
 // there, so that nothing leaks through.
@@ -85,7 +89,10 @@ func Triangulate(ctx context.Context, d *Domain, o Options) (*Mesh, error) {
 	if o.Unrefined {
 		region, err = l.triangulate(ctx, 0, math.Inf(1), false)
 	} else {
-		region, err = newMesher(l, o).run(ctx)
+		m := newMesher(l, o)
+		if region, err = m.run(ctx); err == nil && o.TooLarge != nil {
+			err = m.grade(ctx, region, o.TooLarge)
+		}
 	}
 	if err != nil {
 		return nil, err

@@ -13,6 +13,9 @@ import (
 // intercept unless the options ask for one. Rows with a missing value in a column
 // that the fit uses are dropped and counted.
 //
+// A mesh whose size the options leave open follows the data. With no Lambda or
+// Criterion either, it is refined wherever it limits the fit, and a note says so.
+//
 // For plain slices or a Gonum matrix, make the table with frame.New or
 // frame.FromMatrix.
 func Fit(ctx context.Context, data *frame.Table, formula string, o Options) (*Model, error) {
@@ -30,5 +33,6 @@ func Fit(ctx context.Context, data *frame.Table, formula string, o Options) (*Mo
 	spec := s.spec
 	spec.Step = func(count int) { o.progress("fitting", count, 0) }
 	spec.Step(0)
-	return s.fit(ctx, rows, spec)
+	_, model, err := s.fitRefining(ctx, rows, spec)
+	return model, err
 }

@@ -24,6 +24,9 @@ type Group struct {
 // mesh with one analysis. It calls visit with each group in turn, sorted by
 // number or else by code point, and holds only a few models at a time.
 //
+// A default mesh follows the places of all the groups, is sized for the group that
+// has the most, and is not refined for any.
+//
 // A group that fails does not stop the others. The error returned is one that
 // all would share, or visit's, or the context's.
 func FitGroups(ctx context.Context, data *frame.Table, formula, by string, o Options, visit func(Group) error) error {
@@ -40,8 +43,11 @@ func FitGroups(ctx context.Context, data *frame.Table, formula, by string, o Opt
 	if err != nil {
 		return err
 	}
-	largest := slices.MaxFunc(groups, func(a, b part) int { return cmp.Compare(len(a.rows), len(b.rows)) })
-	if err := s.build(ctx, all.table, len(largest.rows)); err != nil {
+	most, err := s.mostPlaces(all.table, groups)
+	if err != nil {
+		return err
+	}
+	if err := s.build(ctx, all.table, most); err != nil {
 		return err
 	}
 	return inOrder(ctx, s, "fitting groups", groups, func(ctx context.Context, g part, spec estimate.Spec) Group {
@@ -52,6 +58,30 @@ func FitGroups(ctx context.Context, data *frame.Table, formula, by string, o Opt
 		model, err := s.fit(ctx, rows, spec)
 		return Group{g.name, model, err}
 	}, visit)
+}
+
+// mostPlaces returns the most distinct places that a group has. Each row of areal
+// data counts as one.
+func (s *setting) mostPlaces(t *frame.Table, groups []part) (int, error) {
+	if s.options.Regions != nil {
+		return len(slices.MaxFunc(groups, func(a, b part) int { return cmp.Compare(len(a.rows), len(b.rows)) }).rows), nil
+	}
+	x, y, err := coordinates(t, s.xName, s.yName)
+	if err != nil {
+		return 0, err
+	}
+	most := 0
+	for _, g := range groups {
+		if len(g.rows) <= most {
+			continue
+		}
+		seen := make(map[[2]float64]bool, len(g.rows))
+		for _, i := range g.rows {
+			seen[[2]float64{x[i], y[i]}] = true
+		}
+		most = max(most, len(seen))
+	}
+	return most, nil
 }
 
 // part is some of a table's rows.

@@ -54,7 +54,7 @@ func Simulate(ctx context.Context, at *frame.Table, field pde.Matern, draws Simu
 	if err != nil {
 		return nil, err
 	}
-	spec.DefaultEdge = field.Range / 10
+	spec.Default.Edge, spec.Default.Follow = field.Range/10, false // The points are not data.
 	if spec.X, spec.Y, err = coordinates(at, xName, yName); err != nil {
 		return nil, err
 	}

@@ -21,7 +21,8 @@ type Triangulation struct {
 // Triangulate meshes a domain, projecting it first if it is in degrees, which
 // mesh.Triangulate does not. Of the options it reads those of the coordinates
 // and the mesh, and the Conditions, whose ends become vertices. The table may be
-// nil; its points set the default size, the DataNodes, and the hull.
+// nil; its points set the DataNodes, the hull, and the default mesh, which is the
+// one that a fit to those points starts with.
 func Triangulate(ctx context.Context, points *frame.Table, o Options) (*Triangulation, error) {
 	if o.Extend > 0 {
 		o.Matern = true
@@ -47,6 +48,7 @@ func Triangulate(ctx context.Context, points *frame.Table, o Options) (*Triangul
 		return nil, err
 	}
 	spec.X, spec.Y = x, y
+	spec.OccupiedOnly = spec.OccupiedOnly && !spec.Sized()
 	o.progress("meshing", 0, 0)
 	var remarks layout.Remarks
 	l, err := layout.Build(ctx, spec, &remarks)

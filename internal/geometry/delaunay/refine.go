@@ -12,6 +12,9 @@ type Criteria struct {
 	MinAngle float64 // In radians.
 	MaxEdge  float64 // May be +Inf.
 
+	// TooLarge, if set, judges a triangle by its centroid and its longest edge.
+	TooLarge func(centre plane.Point, edge float64) bool
+
 	// MinSplit is the length under which a boundary edge is not split to mend an
 	// angle, and Resolution that under which no edge is mended at all.
 	MinSplit, Resolution float64
@@ -77,7 +80,7 @@ type refiner struct {
 func (f *refiner) inspect(t int32) {
 	a, b, c := f.Corners(t)
 	ab, bc, ca := plane.Dist2(a, b), plane.Dist2(b, c), plane.Dist2(c, a)
-	if f.skinny(ab, bc, ca, plane.Area2(a, b, c)) || ab > f.maxEdge2 || bc > f.maxEdge2 || ca > f.maxEdge2 {
+	if f.skinny(ab, bc, ca, plane.Area2(a, b, c)) || f.large(t, max(ab, bc, ca)) {
 		h := 3 * t
 		for e := h + 1; e < 3*t+3; e++ {
 			if f.Origin[e] < f.Origin[h] {
@@ -86,6 +89,18 @@ func (f *refiner) inspect(t int32) {
 		}
 		f.queue.push(task{rank(min(ab, bc, ca) / (f.Unit * f.Unit)), f.vertices(h), h})
 	}
+}
+
+// large takes a triangle and the square of its longest side.
+func (f *refiner) large(t int32, longest2 float64) bool {
+	if longest2 > f.maxEdge2 {
+		return true
+	}
+	if f.TooLarge == nil || longest2 < f.Resolution*f.Resolution {
+		return false
+	}
+	a, b, c := f.Corners(t)
+	return f.TooLarge(plane.Lerp(plane.Lerp(a, b, 0.5), c, 1.0/3), math.Sqrt(longest2))
 }
 
 // skinny takes a triangle's squared sides and doubled area. The sine of an angle
@@ -112,7 +127,7 @@ func (f *refiner) mend(h int32) bool {
 			h, shortest = e, length2
 		}
 	}
-	large := longest > f.maxEdge2
+	large := f.large(h/3, longest)
 	if !large && shortest < f.Resolution*f.Resolution {
 		return false
 	}

@@ -30,15 +30,15 @@ type Spec struct {
 	Simplify, Extend  float64
 	Conditions        []boundary.Condition
 
-	// With no Nodes or MaxEdge, the mesh gets about DefaultNodes vertices more
-	// than its boundary needs, and edges of at most DefaultEdge if that is set.
-	DefaultNodes int
-	DefaultEdge  float64
+	Default Default // For a mesh with no Nodes, MaxEdge or DataNodes.
 
 	X, Y []float64 // The observations.
 	// OccupiedOnly leaves out the parts of the domain that have no observation.
 	OccupiedOnly bool
 }
+
+// Sized reports whether the user has seen to the size of the mesh.
+func (s *Spec) Sized() bool { return s.Mesh != nil || s.DataNodes || s.Nodes != 0 || s.MaxEdge != 0 }
 
 func (s *Spec) points() []mesh.Point {
 	points := make([]mesh.Point, len(s.X))
@@ -204,17 +204,15 @@ func (l *Layout) triangulate(ctx context.Context, spec *Spec, remarks *Remarks) 
 		options.Unrefined = true
 	case spec.DataNodes && !sized:
 		options.MaxEdge = math.MaxFloat64 // Refine for the angle alone.
-	case !sized:
-		options.MaxEdge = edgeFor(domain.Area(), spec.DefaultNodes)
-		if spec.DefaultEdge > 0 {
-			options.MaxEdge = max(edgeFor(domain.Area(), maxDefaultNodes), min(options.MaxEdge, spec.DefaultEdge))
-		}
 	}
 	if spec.DataNodes {
 		options.Points = l.planarPoints(spec)
 	}
 	if !options.Unrefined {
 		options.Points = append(options.Points, boundary.Ends(domain, spec.Conditions, boundary.Options{Projection: l.Projection})...)
+	}
+	if !spec.Sized() {
+		return l.defaultMesh(ctx, spec, plan{domain: domain, options: options})
 	}
 	m, err := mesh.Triangulate(ctx, domain, options)
 	if err == nil && spec.Nodes > 0 && len(m.Vertices()) > spec.Nodes+spec.Nodes/5 {

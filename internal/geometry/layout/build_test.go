@@ -11,7 +11,7 @@ import (
 
 // lattice returns 10 × 10 observations in a square, and then any strays.
 func lattice(x0, y0, side float64, strays ...mesh.Point) Spec {
-	spec := Spec{DefaultNodes: 100}
+	var spec Spec
 	for i := range 100 {
 		spec.X, spec.Y = append(spec.X, x0+side*float64(i%10)/9), append(spec.Y, y0+side*float64(i/10)/9)
 	}
@@ -43,7 +43,7 @@ func TestWarningsOfExtent(t *testing.T) {
 		"a lake's hull":           {lattice(58, 44, 2).inDegrees(), ""},
 		"degrees among metres":    {lattice(58, 44, 2).within(1e5), "seem to be in degrees"},
 		"a stray position":        {lattice(5e5, 5e6, 100, mesh.Point{}), "stretch the hull"},
-		"a plot in a county":      {lattice(5000, 5000, 100).within(1e5), "too coarse"},
+		"a plot in a county":      {lattice(5000, 5000, 100).within(1e5), "check the units"},
 		"the plot with its nodes": {atNodes, ""},
 		"a corner of the domain":  {lattice(0, 0, 50).within(500), ""},
 	} {

@@ -6,8 +6,8 @@ import (
 	"github.com/spatialspline/ssrfit/mesh"
 )
 
-// speck is the share of a domain's diameter below which observations fall in
-// about one triangle of even a fine mesh.
+// speck is the share of a domain's diameter below which observations fill
+// about one pixel in 40,000 of its map.
 const speck = 1.0 / 200
 
 func disjoint(a, b mesh.Box) bool {
@@ -30,9 +30,9 @@ func (l *Layout) warnOfDistortion(planar []mesh.Point, remarks *Remarks) {
 	}
 }
 
-// warnOfSpeck warns if the observations are lost in their domain, which would
-// otherwise give a flat surface without complaint. The usual causes are a wrong
-// system, and a stray position such as (0, 0) that stretches the hull.
+// warnOfSpeck warns if the observations are lost in their domain. The usual
+// causes are a wrong system, and a stray position such as (0, 0) that stretches
+// the hull.
 func (l *Layout) warnOfSpeck(spec *Spec, remarks *Remarks) {
 	bulk, ok := l.bulk(spec)
 	if !ok || bulk.Diagonal() >= speck*l.Diameter() || disjoint(bulk, l.Region.Bounds()) {
@@ -42,12 +42,12 @@ func (l *Layout) warnOfSpeck(spec *Spec, remarks *Remarks) {
 	switch {
 	case l.Projection == nil && !hull && degreesAmongMetres(data, l.Bounds()):
 		remarks.Warnf("the observations fill only a speck of the domain: %s", Mismatch(data, l.Bounds()))
-	case spec.Mesh != nil || spec.DataNodes || spec.Nodes != 0 || spec.MaxEdge != 0:
+	case spec.Sized():
 		// The user has seen to the mesh.
 	case hull:
-		remarks.Warnf("a few far observations stretch the hull to %v, so the mesh is too coarse for the rest; look for wrong coordinates, or give --boundary or --data-nodes", data)
+		remarks.Warnf("a few far observations stretch the hull to %v, so the rest fill only a speck of it; look for wrong coordinates, or give --boundary", data)
 	default:
-		remarks.Warnf("most observations lie within %.3g%s of each other, in a domain %.3g%[2]s across, so the mesh is too coarse for them; check the units, or give a smaller boundary or --data-nodes",
+		remarks.Warnf("most observations lie within %.3g%s of each other, in a domain %.3g%[2]s across, so nearly all of the surface is extrapolated; check the units, or give a smaller boundary",
 			bulk.Diagonal(), l.Units(), l.Diameter())
 	}
 }

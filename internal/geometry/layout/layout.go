@@ -21,6 +21,8 @@ type Layout struct {
 	Region *mesh.Mesh
 	// Slack is how far outside Region projection can put a point of the boundary.
 	Slack float64
+
+	plan *plan // How a default mesh for observations was made. Nil for any other.
 }
 
 // Extended reports whether the mesh reaches beyond the user's domain.
