@@ -18,6 +18,7 @@ func (s *setting) diagnose(m *Model, rows *sample, basis *engine.Rows, data *est
 	if len(s.options.Conditions) > 0 || s.options.Operator.Reaction != nil {
 		s.warnOfUnobservedParts(m, rows, basis)
 	}
+	s.warnOfExtrapolation(m, rows, basis, data, r)
 	collapsed := r.KnownScale && r.Deviance < 0.1*r.NullDeviance && r.Deviance < 0.1*float64(summary.N) && s.options.Family == Binomial
 	if r.Degenerate || collapsed {
 		rows.Warnf("near separation: the fit tells the outcomes apart almost perfectly in places, with probabilities close to 0 or 1, so estimates and intervals there mean little")
