@@ -119,7 +119,7 @@ func (f *fit) addSurface(ctx context.Context, p *page) error {
 
 // drawSurface adds the maps of a surface and of its standard error, with their readout.
 func (f *fit) drawSurface(p *page, s *surface, id, caption string) {
-	p.draw(f.fieldMap(s), id, "Map of "+s.subject(), caption)
+	p.draw(f.fieldMap(s), id, "Map of "+s.subject(), caption+" "+s.hatching)
 	bands := []band{newBand(s.title(), s.field)}
 	if s.se != nil {
 		p.draw(f.errorMap(s), id+"-se", "Map of the standard error of "+s.subject(), "")
@@ -177,6 +177,8 @@ func (f *fit) addResiduals(_ context.Context, p *page) error {
 		}
 	case f.summary.Family == ssr.Poisson || f.summary.Family == ssr.Binomial:
 		text += " If the model is right they show no pattern on the map. Small counts put them in bands, and off the Q–Q plot’s line, even then."
+	case f.summary.SerialCorrelation != 0:
+		text += " Serial errors leave runs of one sign along each track, even if the model is right."
 	default:
 		text += " If the model is right they show no pattern on the map or against the fit, and follow the line of the Q–Q plot."
 	}

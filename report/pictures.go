@@ -20,6 +20,8 @@ import (
 // the .png or .svg that the path's ending asks for. The maps are clipped to the
 // domain, and stand side by side or one above the other as its shape suits. With
 // the option Layer they show that term's coefficient in place of the surface.
+// What lies beyond the reach of [ssr.Model.Support] is hatched, and left out of the
+// colour scales.
 //
 // If r is not nil, the maps interpolate its bands field and field_se, and the
 // model fills the fringe where they have no value. Otherwise they show the model
@@ -45,6 +47,9 @@ func WriteMap(ctx context.Context, path string, m *ssr.Model, r *gis.Raster, o O
 	if s.se != nil {
 		se := f.errorMap(s)
 		picture, remark = join(picture, se), cmp.Or(remark, se.Remark)
+	}
+	if s.hatching != "" {
+		remark = strings.TrimSpace("The hatched area is extrapolated, and does not count in the colour scale. " + remark)
 	}
 	return writePicture(ctx, path, picture.Captioned(f.options.Title, remark), "Map of "+s.subject()+" in "+f.options.Title)
 }

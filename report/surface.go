@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/spatialspline/ssrfit/gis"
 	"github.com/spatialspline/ssrfit/inference"
@@ -29,13 +30,14 @@ type fit struct {
 	summary ssr.Summary
 	options Options
 	ground  figure.Ground
+	support func() (distance func(mesh.Point) float64, reach float64)
 }
 
 func newFit(m *ssr.Model, o Options) (*fit, error) {
 	if m == nil {
 		return nil, errors.New("there is no model to show")
 	}
-	f := &fit{model: m, summary: m.Summary(), options: o}
+	f := &fit{model: m, summary: m.Summary(), options: o, support: sync.OnceValues(m.Support)}
 	f.options.Title = cmp.Or(o.Title, f.summary.Formula)
 
 	projection, domain := m.Projection(), m.Domain()
@@ -72,6 +74,7 @@ type surface struct {
 	layer     string // The varying coefficient's term, or nothing for the field.
 	cells     *figure.Cells
 	field, se *figure.Field // se is nil if the model has none.
+	hatching  string        // What the hatching means, if there is any.
 }
 
 // sample evaluates the surface, or a layer, in cells of the given side. If r is not
@@ -95,7 +98,8 @@ func (f *fit) sample(ctx context.Context, view *figure.View, side float64, r *gi
 	if se := slices.DeleteFunc(slices.Clone(p.FieldSE), math.IsNaN); len(se) > 0 {
 		noise = max(noise, 1e-3*slices.Min(se))
 	}
-	s := &surface{layer: layer, cells: cells, field: cells.Field(p.Field, noise)}
+	s := &surface{layer: layer, cells: cells, hatching: f.hatch(cells, p.Field, noise)}
+	s.field = cells.Field(p.Field, noise)
 	if slices.ContainsFunc(p.FieldSE, finite) {
 		s.se = cells.Field(p.FieldSE, noise)
 	}

@@ -22,6 +22,9 @@ type Cells struct {
 	// Narrow says that most of the domain is narrower than a cell. Clipping would
 	// then leave nothing to see, so maps show whole cells.
 	Narrow bool
+
+	hatched    []bool // For each cell of the grid. Nil if none is.
+	hatchLabel string
 }
 
 // Cells divides the frame into squares with the given side, in points.
@@ -156,28 +159,34 @@ func (f *Field) spread() {
 // Map draws the field with its contours, clipped to the domain, over a colour
 // bar with the given label.
 func (f *Field) Map(title, label string) *Figure {
-	return f.draw(title, label, scale{axis{low: f.Low, high: f.High}, viridis(), shades / 2})
+	t := f.trusted()
+	return f.draw(title, label, scale{axis{low: t.Low, high: t.High}, viridis(), shades / 2}, t)
 }
 
 // ErrorMap is Map for a standard error. Its colours are logarithmic if large
 // values far from the data would otherwise leave one colour for all the rest.
 func (f *Field) ErrorMap(title, label string) *Figure {
-	s := scale{axis{low: f.Low, high: f.High}, magma(), 0}
+	t := f.trusted()
+	s := scale{axis{low: t.Low, high: t.High}, magma(), 0}
 	var some []float64
 	for i := 0; i < len(f.cells.index); i += 1 + len(f.cells.index)/2000 {
-		if v := f.Values[f.cells.index[i]]; v > 0 {
+		if v := t.Values[f.cells.index[i]]; v > 0 {
 			some = append(some, v)
 		}
 	}
-	if slices.Sort(some); len(some) > 0 && f.High > 12*some[len(some)/3] {
-		s.low, s.log = max(f.Low, some[len(some)/3]/20), true
+	if slices.Sort(some); len(some) > 0 && t.High > 12*some[len(some)/3] {
+		s.low, s.log = max(t.Low, some[len(some)/3]/20), true
 	}
-	return f.draw(title, label, s)
+	return f.draw(title, label, s, t)
 }
 
-func (f *Field) draw(title, label string, s scale) *Figure {
-	v, contours := f.cells.view, f.contours(s)
-	paint := func(p pen) { p.DrawImage(rectangle(f.cells.box()), s.image(f.Values, f.cells.grid.Cols)) }
+// draw paints the field, with the contours of its trusted part.
+func (f *Field) draw(title, label string, s scale, trusted *Field) *Figure {
+	v, contours := f.cells.view, trusted.contours(s)
+	paint := func(p pen) {
+		p.DrawImage(rectangle(f.cells.box()), s.image(f.Values, f.cells.grid.Cols))
+		f.cells.drawHatching(p)
+	}
 	out := v.figure(title, func(p pen) {
 		if f.cells.Narrow {
 			paint(p)
@@ -190,6 +199,7 @@ func (f *Field) draw(title, label string, s scale) *Figure {
 			contours.draw(p, s)
 		})
 	}, func(p pen) { s.bar(p, centre(v.axes.frame).X, v.pageWidth, label, contours.levels) })
+	out = f.withKey(out, s)
 	if f.cells.Narrow {
 		out.Remark = "The domain is too narrow to see at this scale, and is drawn wider than it is."
 	} else if contours.crowded {
