@@ -45,7 +45,9 @@ func (f *fit) modelInWords() string {
 	if s.Dropped > 0 {
 		model += ", after leaving out " + plural(s.Dropped, "row")
 	}
-
+	if s.SerialCorrelation != 0 {
+		model += ". The errors are serial: each has a correlation of " + figure.Significant(s.SerialCorrelation, 4) + " with the one before it on its track, and the standard errors allow for that"
+	}
 	return model + "."
 }
 
@@ -114,7 +116,7 @@ func (f *fit) choiceInWords() string {
 		text += " Each other penalised term has a λ of its own."
 	}
 	if f.severalParameters() && f.hasErrors() {
-		text += " REML chose every other parameter of the penalties that was not given. Standard errors and bands treat all these parameters as known."
+		text += " REML chose every other parameter that was not given. Standard errors and bands treat all these parameters as known."
 	}
 	return text
 }

@@ -171,6 +171,13 @@ func kinds() []kind {
 		{"matern scan", with("z ~ w", ssr.Options{Matern: true, Range: 2}), []string{`id="curve"`, "every other parameter held"}, []string{"The search took"}},
 		{"tension", with("z ~ w", ssr.Options{Tension: true, Anisotropy: true}), []string{"Tension length<", "Anisotropy<", "under tension", "anticlockwise from the x axis", "Bayesian covariance", "The search took"}, []string{`id="curve"`, ">Terms<"}},
 		{"tension scan", with("z ~ w", ssr.Options{Tension: true, TensionLength: 0.5}), []string{"about 0.5 from the data", `id="curve"`}, []string{"nisotrop", "The search took"}},
+		{"serial", survey{formula: "v ~ w", options: ssr.Options{Serial: true, Track: "boat"}, more: func(x, _ []float64, r *rand.Rand) []frame.Column {
+			drift := 0.0
+			return []frame.Column{
+				frame.Text("boat", fill(len(x), func(int) string { return "one" })),
+				frame.Numbers("v", fill(len(x), func(i int) float64 { drift = 0.8*drift + r.NormFloat64()/4; return x[i] + drift })),
+			}
+		}}, []string{"Serial correlation, ρ<", "The errors are serial", "runs of one sign", "Bayesian covariance", "The search took"}, []string{`id="curve"`}},
 		{"terms", grouped("v ~ w + (1 | site) + vary(depth)", ssr.Options{}), []string{">Terms<", ">Std. dev.<", "Surface’s λ", "the random effect (1 | site)", "as known", "Bayesian covariance", "The search took", `id="levels-qq1"`, `id="varying1-se"`}, []string{`id="curve"`}},
 		{"terms by GCV", grouped("v ~ vary(w)", ssr.Options{Criterion: inference.GCV}), []string{"GCV against λ", "every other parameter held", "Spatial term of v"}, []string{">Std. dev.<", "The search took"}},
 		{"terms of counts", grouped("count ~ (1 | year) + vary(w)", ssr.Options{Family: ssr.Poisson, Overdispersed: true}), []string{"one unit of w, on the log scale"}, []string{"AIC", "Log-likelihood"}},

@@ -11,10 +11,10 @@ import (
 	"github.com/spatialspline/ssrfit/report/internal/figure"
 )
 
-// severalParameters reports whether the penalties have any parameter but the surface's λ.
+// severalParameters reports whether the model has any parameter but the surface's λ.
 func (f *fit) severalParameters() bool {
 	s := &f.summary
-	return len(s.Terms) > 0 || f.matern() || s.TensionLength != 0 || s.AnisotropyRatio != 0
+	return len(s.Terms) > 0 || f.matern() || s.TensionLength != 0 || s.AnisotropyRatio != 0 || s.SerialCorrelation != 0
 }
 
 // scanned reports whether the selection's points are known to differ in λ alone.
@@ -38,8 +38,8 @@ func (f *fit) addSmoothing(_ context.Context, p *page) error {
 	}
 	name := s.Selection.Name
 	if !f.scanned() {
-		p.section("Smoothing", fmt.Sprintf("REML chose the surface’s %s together with any other parameters that were not given. The search took %s. "+
-			"Those need not differ in λ alone, so there is no curve of REML against λ to show.", lambda, plural(len(s.Selection.Curve), "fit")))
+		p.section("Smoothing", fmt.Sprintf("%[1]s chose the surface’s %[2]s together with any other parameters that were not given. The search took %[3]s. "+
+			"Those need not differ in λ alone, so there is no curve of %[1]s against λ to show.", name, lambda, plural(len(s.Selection.Curve), "fit")))
 		return nil
 	}
 	text := fmt.Sprintf("A larger λ gives a smoother surface, and a lower %s score is better. The search chose %s.", name, lambda)

@@ -41,6 +41,9 @@ func (f *fit) statistics() []statistic {
 			out = append(out, statistic{"R²", figure.Number(s.R2, 0.001)})
 		}
 	}
+	if s.SerialCorrelation != 0 {
+		add("Serial correlation, ρ", s.SerialCorrelation, "")
+	}
 	if f.matern() {
 		add("Range", s.Range, f.km(" km"))
 		add("Field s.d.", s.FieldSD, "")
