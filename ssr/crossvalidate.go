@@ -1,6 +1,7 @@
 package ssr
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/internal/geometry/survey"
 	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/internal/model/estimate"
 	"github.com/spatialspline/ssrfit/internal/model/family"
@@ -31,10 +33,10 @@ func CrossValidate(ctx context.Context, data *frame.Table, formula string, folds
 		return nil, err
 	}
 	v := &validator{setting: s}
-	if v.basis, err = s.place(rows); err != nil {
+	if err := v.learn(ctx, rows); err != nil {
 		return nil, err
 	}
-	v.table = rows.table
+	s, v.table = v.setting, rows.table
 	if v.data.Y, err = s.response(rows); err != nil {
 		return nil, err
 	}
@@ -43,7 +45,7 @@ func CrossValidate(ctx context.Context, data *frame.Table, formula string, folds
 			return nil, err
 		}
 	}
-	parts, err := folds.split(v.table, s.places(v.basis))
+	parts, err := folds.split(v.table, s.places(v.basis), v.units)
 	if err != nil {
 		return nil, err
 	}
@@ -85,6 +87,43 @@ type validator struct {
 	table *frame.Table
 	basis *engine.Rows
 	data  estimate.Data
+	// units returns groups of rows that depend on one another, as a number for each row,
+	// given the number of folds. It is nil if the rows are independent.
+	units func(folds int) []int32
+}
+
+// learn places the rows. For a default fit, or one with serial errors, it first fits them
+// all to learn what they need. The folds then have the same mesh and remedies, and keep
+// rows that depend on one another together, since those would give each other away.
+func (v *validator) learn(ctx context.Context, rows *sample) (err error) {
+	whole := &sample{table: rows.table}
+	var model *Model
+	if v.followsRule() || v.options.Serial {
+		// If this fit fails, the folds say what is amiss.
+		var refined *setting
+		if refined, model, err = v.fitRefining(ctx, whole, v.spec); err == nil {
+			v.setting = whole.setting
+			v.Remarks, rows.Warnings = refined.Remarks, append(rows.Warnings, whole.findings...)
+		}
+	}
+	if v.basis, err = v.place(rows); err != nil || model == nil {
+		return cmp.Or(ctx.Err(), err)
+	}
+	if whole.repeated {
+		rows.table = whole.table
+		if v.basis, err = v.place(&sample{table: rows.table}); err != nil {
+			return err
+		}
+	}
+	places := v.places(v.basis)
+	if v.revisits {
+		v.units = func(int) []int32 { group, _ := survey.Places(places, v.radius); return group }
+	} else if v.options.Serial {
+		previous, err := v.tracks(rows.table, places)
+		v.units = func(folds int) []int32 { return stretches(previous, model.summary.SerialCorrelation, folds) }
+		return err
+	}
+	return nil
 }
 
 type foldResult struct {

@@ -55,11 +55,8 @@ func (s *setting) diagnose(m *Model, rows *sample, basis *engine.Rows, data *est
 		rows.Warnf("the fit nearly interpolates the data, with %.1f degrees of freedom for %d rows, so σ and the intervals are unreliable", r.EDF, summary.N)
 	}
 
-	if r.KnownScale && s.options.Family == Poisson || r.KnownScale && s.options.Weights != "" {
-		// The statistic's standard deviation is about √(2/df).
-		if df := float64(summary.N) - r.EDF; r.Pearson > 1.5 && (r.Pearson-1)*(r.Pearson-1) > 18/df {
-			rows.Warnf("the residuals vary %.1f times as much as --family %v allows, so the intervals are too narrow; add --overdispersed", r.Pearson, s.options.Family)
-		}
+	if r.KnownScale && (s.options.Family == Poisson || s.options.Weights != "") && overdispersed(r) {
+		rows.Warnf("the residuals vary %.1f times as much as --family %v allows, so the intervals are too narrow; add --overdispersed", r.Pearson, s.options.Family)
 	}
 }
 

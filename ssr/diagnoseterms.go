@@ -33,7 +33,7 @@ func (s *setting) diagnoseTerms(m *Model, rows *sample, r *estimate.Result) {
 
 // diagnoseShape remarks on the surface's parameters after λ.
 func (s *setting) diagnoseShape(surface estimate.Term, summary *Summary, rows *sample) {
-	stretched := false
+	stretched, evidence := false, 0.0
 	for _, p := range surface.Parameters[1:] {
 		switch {
 		case p.Name == term.Range && p.AtMax():
@@ -46,11 +46,14 @@ func (s *setting) diagnoseShape(surface estimate.Term, summary *Summary, rows *s
 			rows.Notef("the tension length is well below the spacing of the nodes, so the penalty is in effect on the slope alone, and only the ratio of λ to its square is determined")
 		case p.Name == term.AnisotropyA || p.Name == term.AnisotropyB:
 			stretched = stretched || p.AtMin() || p.AtMax()
+			evidence += p.Value * p.Value / (p.SE * p.SE)
 		}
 	}
 	switch {
 	case surface.Vanished() && !s.options.Matern && (s.options.Anisotropy || s.options.Tension && s.options.TensionLength == 0):
 		rows.Notef("the surface is at its smoothest, so the data do not determine its tension or anisotropy")
+	case s.options.Anisotropy && !stretched && evidence < 6: // The upper 5% of χ² on two degrees of freedom.
+		rows.Notef("the anisotropy is within chance of none, so its ratio and angle mean little")
 	case stretched:
 		rows.Warnf("the anisotropy reached the end of its search, at a ratio of %.0f: the surface varies in one direction only, and is carried along the other right across the domain", summary.AnisotropyRatio)
 	}

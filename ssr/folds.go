@@ -34,8 +34,9 @@ func (f FoldOptions) Check() error {
 	return nil
 }
 
-// split divides a table whose rows lie at the given points of the plane.
-func (f FoldOptions) split(t *frame.Table, places []mesh.Point) ([]part, error) {
+// split divides a table whose rows lie at the given points of the plane. Unless
+// units is nil, the rows to which it gives one number stay together.
+func (f FoldOptions) split(t *frame.Table, places []mesh.Point, units func(folds int) []int32) ([]part, error) {
 	if f.Column != "" {
 		parts, err := splitBy(t, f.Column)
 		if err == nil && len(parts) < 2 {
@@ -47,7 +48,25 @@ func (f FoldOptions) split(t *frame.Table, places []mesh.Point) ([]part, error) 
 	if n > t.Len() {
 		return nil, tableErrorf(t, ErrTooFewRows, "too few rows: %d cannot fill %d folds", t.Len(), n)
 	}
-	rows := rand.New(rand.NewPCG(f.Seed, 0)).Perm(t.Len())
+	if units == nil {
+		return f.deal(places, n), nil
+	}
+	unit := units(n)
+	members := make([][]int, slices.Max(unit)+1)
+	for i, k := range unit {
+		members[k] = append(members[k], i)
+	}
+	parts := f.deal(convert(members, func(rows []int) mesh.Point { return places[rows[len(rows)/2]] }), min(n, len(members)))
+	for k, p := range parts {
+		parts[k].rows = slices.Concat(convert(p.rows, func(unit int) []int { return members[unit] })...)
+		slices.Sort(parts[k].rows)
+	}
+	return parts, nil
+}
+
+// deal divides some points into n folds.
+func (f FoldOptions) deal(places []mesh.Point, n int) []part {
+	rows := rand.New(rand.NewPCG(f.Seed, 0)).Perm(len(places))
 	var parts []part
 	var divide func(rows []int, n int)
 	divide = func(rows []int, n int) {
@@ -64,7 +83,7 @@ func (f FoldOptions) split(t *frame.Table, places []mesh.Point) ([]part, error) 
 		divide(rows[cut:], n-n/2)
 	}
 	divide(rows, n)
-	return parts, nil
+	return parts
 }
 
 func sortAlongLongerSide(rows []int, places []mesh.Point) {
@@ -81,9 +100,14 @@ func sortAlongLongerSide(rows []int, places []mesh.Point) {
 
 // places returns where each observation lies on the plane.
 func (s *setting) places(basis *engine.Rows) []mesh.Point {
-	places := make([]mesh.Point, basis.Len())
-	for i := range places {
-		places[i] = centroid(s.layout.Space.Nodes(), basis, i)
+	return s.placesAmong(basis, 0, basis.Len(), 1)
+}
+
+// placesAmong returns the places of some observations, at even steps through the rows.
+func (s *setting) placesAmong(basis *engine.Rows, from, to, step int) []mesh.Point {
+	places := make([]mesh.Point, 0, (to-from)/step+1)
+	for i := from; i < to; i += step {
+		places = append(places, centroid(s.layout.Space.Nodes(), basis, i))
 	}
 	return places
 }

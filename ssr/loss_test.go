@@ -44,7 +44,10 @@ func TestFamiliesAreFixedPointsOfDenseScoring(t *testing.T) {
 				ids := must(s.data.Strings("id"))
 				table = data.table(labels("id", len(ids), func(i int) string { return ids[i] }))
 			}
-			s.options.Family = f.family
+			// A criterion that is named fits the model as it is written.
+			if s.options.Family, s.options.Criterion = f.family, inference.GCV; s.options.Matern {
+				s.options.Criterion = inference.REML
+			}
 			model := fit(t, table, "z ~ w1 + w2 + offset(o)", s.options)
 			got := model.Summary()
 			var eta, working, d []float64

@@ -78,6 +78,11 @@ func (s *setting) assembleSpline(field *term.Field) error {
 	if o.Tension {
 		field.Stiffness = &stiffness
 	}
+	if err == nil && o.Tension && operator.Diffusion != nil {
+		// The penalty has A squared, and the tension must too, for L to be a length.
+		size := typicalStrength(space.Mesh(), fem.Operator{Diffusion: operator.Diffusion}, 0)
+		field.Diffusive, field.Stiffness = false, &term.Matrix{Isotropic: sparse.Sum(size, stiffness.Isotropic, 0, stiffness.Isotropic)}
+	}
 	if err == nil && (operator.Advection != nil || operator.Reaction != nil) {
 		field.Diffusive = false
 		field.Operator.Isotropic, err = space.Assemble(operator)

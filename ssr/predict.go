@@ -215,8 +215,11 @@ func (m *Model) evaluate(rows engine.Rows) []float64 {
 
 func (m *Model) blankUnknown(values []float64, rows engine.Rows) {
 	for i := 0; i < len(values) && rows.Sparse != nil; i++ {
-		if index, _ := rows.Row(i); slices.ContainsFunc(index, func(j int32) bool { return m.unknown[j] }) {
-			values[i] = math.NaN()
+		index, value := rows.Row(i)
+		for k, j := range index {
+			if m.unknown[j] && value[k] != 0 {
+				values[i] = math.NaN()
+			}
 		}
 	}
 }
@@ -244,7 +247,7 @@ func (m *Model) standardErrors(ctx context.Context, values []float64, rows engin
 
 // addFit adds the covariates of a table to the field.
 func (m *Model) addFit(ctx context.Context, p *Predictions, basis engine.Rows, covariates *frame.Table, o PredictOptions) error {
-	encoded, err := m.terms.Encode(covariates, basis)
+	encoded, err := m.terms.Encode(covariates, basis, nil)
 	if err != nil {
 		return err
 	}
@@ -259,7 +262,11 @@ func (m *Model) addFit(ctx context.Context, p *Predictions, basis engine.Rows, c
 		}
 	}
 	var unseen []float64
+	noise := m.summary.Sigma // Of a new observation about the fit.
 	for k, e := range m.terms.Effects {
+		if encoded.LeftOut[k] && e.Spread {
+			noise = math.Hypot(noise, m.summary.termNamed(e.Name).SD)
+		}
 		unseen = m.addUnseen(unseen, e, encoded.Unseen[k])
 	}
 	se, err := m.standardErrors(ctx, eta, rows, unseen, o)
@@ -267,7 +274,7 @@ func (m *Model) addFit(ctx context.Context, p *Predictions, basis engine.Rows, c
 		return err
 	}
 	level, _ := checkLevel(o.Level)
-	m.addResponse(p, eta, se, level)
+	m.addResponse(p, eta, se, noise, level)
 	if p.Notes = append(p.Notes, encoded.Notes...); lacking {
 		p.Notes = append(p.Notes, "rows that lack a covariate's value have the field, but no fit")
 	}
@@ -279,8 +286,8 @@ func (m *Model) addFit(ctx context.Context, p *Predictions, basis engine.Rows, c
 
 // addResponse fills in the response's columns, from the linear predictor and its
 // standard errors.
-func (m *Model) addResponse(p *Predictions, eta, etaSE []float64, level float64) {
-	n, family, sigma := len(eta), families[m.summary.Family], m.summary.Sigma
+func (m *Model) addResponse(p *Predictions, eta, etaSE []float64, noise, level float64) {
+	n, family := len(eta), families[m.summary.Family]
 	critical := inference.Critical(level, m.summary.ResidualDF)
 	p.Fit, p.FitSE, p.Lower, p.Upper, p.PredLower, p.PredUpper = nans(n), nans(n), nans(n), nans(n), nans(n), nans(n)
 	for i, eta := range eta {
@@ -291,7 +298,7 @@ func (m *Model) addResponse(p *Predictions, eta, etaSE []float64, level float64)
 		p.Fit[i], p.FitSE[i] = family.Mean(eta), family.Slope(eta)*se
 		p.Lower[i], p.Upper[i] = family.Mean(eta-critical*se), family.Mean(eta+critical*se)
 		if m.summary.Family == Gaussian {
-			half := critical * math.Hypot(se, sigma)
+			half := critical * math.Hypot(se, noise)
 			p.PredLower[i], p.PredUpper[i] = eta-half, eta+half
 		}
 	}

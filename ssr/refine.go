@@ -23,14 +23,16 @@ func (s *setting) refinable() bool {
 
 // fitRefining fits a sample, and fits it again on a finer mesh while the mesh is
 // refinable and limits the fit. It returns the last model and its setting, whose
-// remarks both tell of any refinement. It changes neither s nor the sample.
+// remarks both tell of any refinement. It does not change s, and leaves the sample
+// as the last fit did.
 func (s *setting) fitRefining(ctx context.Context, rows *sample, spec estimate.Spec) (*setting, *Model, error) {
 	first := s.layout.Space.Len()
 	var remarks layout.Remarks
+	given := *rows
 	for round := 0; ; round++ {
-		fresh := *rows
-		fresh.Notes, fresh.Warnings = slices.Clip(rows.Notes), slices.Clip(rows.Warnings)
-		model, err := s.fit(ctx, &fresh, spec)
+		*rows = given
+		rows.Notes, rows.Warnings = slices.Clip(rows.Notes), slices.Clip(rows.Warnings)
+		model, err := s.fit(ctx, rows, spec)
 		if err != nil || !s.refinable() {
 			return s, model, err
 		}

@@ -29,7 +29,7 @@ func (s *setting) response(rows *sample) ([]float64, error) {
 		return nil, tableErrorf(t, ErrValue, "%s, but %s is %s", family.Needs, label,
 			listRows(bad, func(i int) string { return fmt.Sprintf("%g in %s", y[i], t.Where(i)) }))
 	}
-	if len(y) > 2 && !slices.ContainsFunc(y, func(v float64) bool { return v != y[0] }) && s.options.Lambda == 0 {
+	if len(y) > 2 && slices.Min(y) == slices.Max(y) && s.options.Lambda == 0 && !s.formula.HasOffset() {
 		return nil, tableErrorf(t, ErrValue, "the response %s is %g in every row, so there is nothing to smooth", label, y[0])
 	}
 	if s.spec.Family.KnownScale && !s.options.Overdispersed && s.options.Weights == "" {

@@ -15,6 +15,9 @@ type sample struct {
 	table   *frame.Table
 	dropped int
 	layout.Remarks
+	findings []string // Those of the warnings that the rule for a default fit gave.
+	repeated bool     // Copies of rows have been dropped.
+	setting  *setting // Once the rows are fitted, the setting with any remedies that they needed.
 }
 
 // drop leaves out some rows, given in ascending order.

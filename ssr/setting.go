@@ -25,6 +25,11 @@ type setting struct {
 	stretches   []Stretch
 	edgeStretch []int32 // For each boundary edge.
 	layout.Remarks
+
+	// What the rule for a default fit has added, beyond what the options now say.
+	mended, revisits bool
+	dense            bool    // Factors of many levels are held densely after all.
+	radius           float64 // Within which rows are at one place.
 }
 
 // newSetting checks the options and the formula, and that the data have their columns.

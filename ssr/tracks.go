@@ -26,3 +26,20 @@ func (s *setting) tracks(t *frame.Table, places []mesh.Point) ([]int32, error) {
 	}
 	return previous, nil
 }
+
+// stretches cuts tracks into pieces whose errors are nearly independent of the rest, and
+// returns each row's. There are enough of them to deal into the folds.
+func stretches(previous []int32, rho float64, folds int) []int32 {
+	// The correlation lasts about 1/(1 − ρ) rows, so most of such a piece is beyond it.
+	length := max(1, min(int(10/(1-rho)), len(previous)/(5*folds)))
+	stretch, along := make([]int32, len(previous)), make([]int, len(previous))
+	var count int32
+	for i, k := range previous {
+		if k >= 0 && along[k]+1 < length {
+			stretch[i], along[i] = stretch[k], along[k]+1
+		} else {
+			stretch[i], count = count, count+1
+		}
+	}
+	return stretch
+}

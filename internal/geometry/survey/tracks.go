@@ -45,22 +45,55 @@ func Tracks(places []mesh.Point) []int32 {
 	return previous
 }
 
-// Window returns the rows on which to judge a long survey: a run from its middle.
+// Window returns the rows on which to judge the order of a long survey: a run from its
+// middle, long enough to hold several lines of any grid that can be fitted.
 func Window(n int) (from, to int) {
 	const most = 20_000
 	from = max(0, (n-most)/2)
 	return from, min(n, from+most)
 }
 
-// Across returns, for each row, the nearest one that is not within a few of it in
-// the order of the rows, or −1. On a grid that is in the next line.
-func Across(places []mesh.Point) []int32 {
-	const few = 5
+// Order is how the order of some rows relates to their places.
+type Order int
+
+// The orders.
+const (
+	// Scattered rows are far from the ones before them. Errors that drift in time are
+	// then as good as independent.
+	Scattered Order = iota
+	// Successive rows are neighbours, as on a grid, but so are others.
+	Successive
+	// Lined rows lie on lines that are only a few steps apart. Fine detail in a surface
+	// then looks much like errors that drift.
+	Lined
+	// Tracked rows lie much closer along their order than across it. A surface can then
+	// follow errors that drift, and leave no trace of them in the residuals.
+	Tracked
+)
+
+// OrderOf returns the order of some rows. Unless it is Scattered, it also returns for
+// each row the nearest one that is not within a few of it in that order, or −1.
+func OrderOf(places []mesh.Point) (order Order, across []int32) {
+	// Among fewer rows, chance alone makes successive ones neighbours.
+	const fewest, few = 30, 5
+	if len(places) < fewest {
+		return Scattered, nil
+	}
+	steps := make([]float64, len(places)-1)
+	for i := range steps {
+		steps[i] = distance(places[i], places[i+1])
+	}
+	// The step is about the diagonal over √n on a grid, and a third of it at random.
+	step := median(steps)
+	if step > mesh.Bounds(places).Diagonal()/math.Sqrt(float64(len(places))) {
+		return Scattered, nil
+	}
+
 	at := func(i int32) plane.Point { return plane.Point(places[i]) }
 	tree := plane.NewTree(len(places), func(i int32) plane.Box { return plane.Box{Min: at(i), Max: at(i)} })
-	across := make([]int32, len(places))
+	across, gaps := make([]int32, len(places)), make([]float64, len(places))
 	for i := range int32(len(places)) {
-		across[i], _ = tree.Nearest(at(i), math.MaxFloat64, func(j int32) float64 {
+		across[i], gaps[i] = tree.Nearest(at(i), math.MaxFloat64, func(j int32) float64 {
 			if max(i-j, j-i) <= few {
 				return math.Inf(1)
 			}
@@ -68,18 +101,13 @@ func Across(places []mesh.Point) []int32 {
 			return dx*dx + dy*dy
 		})
 	}
-	return across
-}
-
-// AlongTracks reports whether the rows lie much closer along their order than across
-// it. A surface can then follow errors that drift, and leave no trace in the residuals.
-func AlongTracks(places []mesh.Point, across []int32) bool {
-	var steps, gaps []float64
-	for i, j := range across {
-		if i > 0 && j >= 0 {
-			steps, gaps = append(steps, distance(places[i-1], places[i])), append(gaps, distance(places[i], places[j]))
-		}
-	}
 	// A grid in degrees is up to twice as dense along its lines, as far as 60° north.
-	return len(steps) > 0 && median(gaps) > 2*median(steps)
+	// On a line by itself, the gap is one step more than a few.
+	switch gap := math.Sqrt(median(gaps)); {
+	case step > 0 && gap > (few-1)*step:
+		return Tracked, across
+	case step > 0 && gap > 2*step:
+		return Lined, across
+	}
+	return Successive, across
 }

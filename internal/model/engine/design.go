@@ -170,6 +170,9 @@ func (d *Design) Blocks() []*Block {
 	return blocks
 }
 
+// ParameterCount returns the length of θ. Whatever follows that is not the terms'.
+func (d *Design) ParameterCount() int { return d.parameters }
+
 // Parameters returns each term's parameters, which make up θ in that order.
 // Observation i has the weight information·weight(i).
 func (d *Design) Parameters(weight func(i int) float64, information, rows float64) [][]Parameter {

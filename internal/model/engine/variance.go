@@ -220,3 +220,19 @@ func (q *Posterior) Wald(ctx context.Context, of []Coefficient, b, variances []f
 	}
 	return floats.Dot(x, b), nil
 }
+
+// Inflation returns the most by which the variance of one of some nodes exceeds what its
+// own rows would leave it. That is large where the data cannot tell it from other nodes.
+// The frequentist variances there lose twice as many digits as it has.
+func (q *Posterior) Inflation(ctx context.Context, first, count int) (most float64, err error) {
+	a0, err := q.local(ctx, false)
+	for i := first; i < first+count && err == nil; i++ {
+		own := q.data[q.diagonal(i)]
+		for e := q.Start[i+1] - 1; int(q.Index[e]) >= q.unknowns; e-- {
+			hub := int(q.Index[e])
+			own += math.Pow(q.cross[q.seek(hub, q.Start[hub], int32(i))], 2)
+		}
+		most = max(most, own*a0[q.diagonal(i)])
+	}
+	return most, err
+}

@@ -10,13 +10,42 @@ import (
 	"github.com/spatialspline/ssrfit/internal/model/tuning"
 )
 
-// pearson returns Σ d(y − μ)²/V(μ), which is RSS for a Gaussian response.
-func (s *smoother) pearson(eta []float64) (sum float64) {
+// pearson returns the dispersion that a fit's residuals show: Σ d(y − μ)²/V(μ) over
+// n − edf, which is RSS/(n − edf) for a Gaussian response.
+func (s *smoother) pearson(eta []float64, edf float64) float64 {
+	var sum float64
 	for i, y := range s.data.Y {
 		residual := y - s.spec.Family.Mean(eta[i])
 		sum += s.data.Weight(i) * residual * residual / s.spec.Family.Variance(eta[i])
 	}
-	return sum
+	return max(sum/(float64(len(eta))-edf), s.leastDispersion(eta))
+}
+
+// leastDispersion returns the least that counts can have about the fitted means. A
+// count that is zero or at least u has a variance of at least m(u − m) at the mean m.
+// Pearson's estimate misses that, and vanishes as a fit closes in on the zeros.
+func (s *smoother) leastDispersion(eta []float64) (least float64) {
+	f := s.spec.Family
+	if !s.spec.Overdispersed {
+		return 0
+	}
+	proportion, unit := f == family.Binomial, math.Inf(1)
+	for i, y := range s.data.Y {
+		if y > 0 {
+			unit = min(unit, s.data.Weight(i)*y)
+		}
+		if proportion && y < 1 { // Its failures are counts too.
+			unit = min(unit, s.data.Weight(i)*(1-y))
+		}
+	}
+	for i, v := range eta {
+		mean, shrink := f.Mean(v), 1.0 // V(μ) is mean·shrink.
+		if proportion {
+			mean, shrink = min(mean, 1-mean), max(mean, 1-mean)
+		}
+		least += max(0, unit-s.data.Weight(i)*mean) / shrink / float64(len(eta))
+	}
+	return least
 }
 
 // settlePilot finds a dispersion for REML to take as known, for overdispersed
@@ -44,7 +73,7 @@ func (s *smoother) settlePilot(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		next := s.pearson(s.data.predictor(fit.Solution)) / (float64(len(s.data.Y)) - edf)
+		next := s.pearson(s.data.predictor(fit.Solution), edf)
 		if !(next > 0) || math.Abs(next-s.pilot) < 0.05*next {
 			break
 		}

@@ -96,7 +96,6 @@ type Result struct {
 	// Correlation is that of successive errors, if the design is chained. Deviance is then
 	// that of the whitened rows.
 	Correlation    *Parameter
-	CorrelationSE  float64
 	Factorisations int // Of the main system.
 	Posterior      *engine.Posterior
 	Leverage       func() []float64
@@ -118,7 +117,8 @@ func (t Term) Vanished() bool { return t.Penalised < 0.01 }
 // Parameter is a parameter at its estimate.
 type Parameter struct {
 	engine.Parameter
-	Unsettled bool // The search gave up while it was still on the move.
+	SE        float64 // Of its logarithm if it is positive. NaN unless Newton's method chose it.
+	Unsettled bool    // The search gave up while it was still on the move.
 }
 
 // AtMin reports whether the search took the parameter to its least value.
@@ -231,13 +231,13 @@ func (s *smoother) finish(ctx context.Context, found *outcome, r *Result) error 
 	if err != nil {
 		return err
 	}
-	r.setTerms(s, penalised, found.unsettled)
+	r.setTerms(s, penalised, found)
 	r.Posterior, r.Leverage = solver.Posterior()
 	r.Beta, r.F, r.Eta = fit.Beta, fit.F, s.data.predictor(fit.Solution)
 	r.Deviance, r.NullDeviance, r.Degenerate = fit.deviance, s.loss.null(), fit.degenerate
 	r.LogLikelihood, r.Selection, r.Score = s.logLikelihood(fit.deviance), found.selection, found.score
 	if correlated, ok := s.loss.(*serial); ok {
-		r.setCorrelation(s, correlated, found)
+		r.LogLikelihood -= correlated.logDet(r.Correlation.Value) / 2
 	}
 	if math.IsNaN(r.Score) && (r.Selection != nil || len(theta) > 1 && s.spec.Quantile == 0) {
 		e, err := s.describe(ctx, fit, q, r.EDF)
@@ -252,7 +252,7 @@ func (s *smoother) finish(ctx context.Context, found *outcome, r *Result) error 
 	}
 
 	residualDF := float64(len(r.Eta)) - r.EDF
-	if r.Pearson = s.pearson(r.Eta) / residualDF; r.Correlation != nil {
+	if r.Pearson = s.pearson(r.Eta, r.EDF); r.Correlation != nil {
 		r.Pearson = r.Deviance / residualDF
 	}
 	switch {
@@ -263,13 +263,17 @@ func (s *smoother) finish(ctx context.Context, found *outcome, r *Result) error 
 	default:
 		r.Dispersion = r.Pearson
 	}
-	err = s.testTerms(ctx, solver, fit.working, q, r)
+	err = s.testTerms(ctx, solver, fit.working, q, found, r)
 	r.Factorisations += solver.Factorisations()
 	return err
 }
 
-func (r *Result) setTerms(s *smoother, penalised []float64, unsettled int) {
-	k := 0
+func (r *Result) setTerms(s *smoother, penalised []float64, found *outcome) {
+	var parameters []Parameter
+	for k, se := range found.standardErrors(len(s.theta)) {
+		parameters = append(parameters, Parameter{s.parameters[k], se, k == found.unsettled})
+		parameters[k].Value = s.theta[k]
+	}
 	for j := range r.Terms {
 		t := &r.Terms[j]
 		t.Penalised = max(0, penalised[j])
@@ -279,10 +283,9 @@ func (r *Result) setTerms(s *smoother, penalised []float64, unsettled int) {
 				t.EDF++
 			}
 		}
-		for i := range t.Parameters {
-			t.Parameters[i] = Parameter{s.parameters[k], k == unsettled}
-			t.Parameters[i].Value = s.theta[k]
-			k++
-		}
+		parameters = parameters[copy(t.Parameters, parameters):]
+	}
+	if len(parameters) > 0 {
+		r.Correlation = &parameters[0]
 	}
 }

@@ -177,7 +177,7 @@ func (r recipe) simulate(seed uint64, cells, n int) model {
 	}
 	set, _, err := term.Learn(must(formula.Parse(r.formula, term.Recognise)), table, term.Setting{Nodes: space.Len(), Intercept: r.matern})
 	must(0, err)
-	m := model{spec: spec, terms: []engine.Term{term.NewSurface(r.field(space))}, rows: append([]engine.Rows{basis}, must(set.Encode(table, basis)).Rows...)}
+	m := model{spec: spec, terms: []engine.Term{term.NewSurface(r.field(space))}, rows: append([]engine.Rows{basis}, must(set.Encode(table, basis, nil)).Rows...)}
 	if r.softMass {
 		m.terms[0] = newSoftField(r.field(space))
 	}

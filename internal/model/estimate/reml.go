@@ -20,7 +20,28 @@ type outcome struct {
 	selection   *inference.Selection
 	score       float64       // NaN if the final fit is to give it.
 	information *mat.SymDense // In the free parameters, if Newton's method chose them.
-	unsettled   int           // A parameter that did not converge, or −1.
+	free        []int
+	unsettled   int // A parameter that did not converge, or −1.
+}
+
+// standardErrors returns those of the parameters, on the scale of their coordinates.
+// They are NaN for any that Newton's method did not choose.
+func (o *outcome) standardErrors(parameters int) []float64 {
+	se := slices.Repeat([]float64{math.NaN()}, parameters)
+	if o.information == nil {
+		return se
+	}
+	// The ridge is a weak prior, for a parameter that the data say nothing of.
+	information := mat.DenseCopyOf(o.information)
+	for c := range o.free {
+		information.Set(c, c, information.At(c, c)+1e-2)
+	}
+	var inverse mat.Dense
+	_ = inverse.Inverse(information) // Its scales may differ greatly.
+	for c, k := range o.free {
+		se[k] = math.Sqrt(2 * inverse.At(c, c))
+	}
+	return se
 }
 
 // free returns the parameters that are not given.
@@ -100,7 +121,7 @@ func (s *smoother) descend(ctx context.Context, free []int) (*outcome, error) {
 	s.theta, s.starts = best.theta, []start{{best.theta[0], lowest.solution}}
 	clear(s.known)
 
-	found := &outcome{score: best.Value, unsettled: -1, information: best.Information}
+	found := &outcome{score: best.Value, unsettled: -1, information: best.Information, free: free}
 	if unsettled >= 0 {
 		found.unsettled = free[unsettled]
 	}

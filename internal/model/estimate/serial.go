@@ -113,21 +113,3 @@ func (l *serial) addSlopes(slopes *engine.Slopes, solver *engine.Solver, at *eng
 	}
 	slopes.Information = information
 }
-
-func (r *Result) setCorrelation(s *smoother, l *serial, found *outcome) {
-	last := len(s.theta) - 1
-	r.Correlation = &Parameter{s.parameters[last], found.unsettled == last}
-	r.Correlation.Value = s.theta[last]
-	r.LogLikelihood -= l.logDet(s.theta[last]) / 2
-
-	// What the other parameters could take up does not count as information on ρ. The
-	// ridge is a weak prior, for those that the data say nothing of.
-	n := found.information.SymmetricDim()
-	information := mat.DenseCopyOf(found.information)
-	for k := range n - 1 {
-		information.Set(k, k, information.At(k, k)+1e-2)
-	}
-	var inverse mat.Dense
-	_ = inverse.Inverse(information) // Its scales may differ greatly.
-	r.CorrelationSE = math.Sqrt(2 * inverse.At(n-1, n-1))
-}

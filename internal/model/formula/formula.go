@@ -129,6 +129,9 @@ func (f *Formula) adopt(terms []term, variables []*variable) error {
 // String returns the formula as R would print it.
 func (f *Formula) String() string { return f.root.String() }
 
+// HasOffset reports whether the formula has one.
+func (f *Formula) HasOffset() bool { return len(f.offsets) > 0 }
+
 // Response returns the label of the left side.
 func (f *Formula) Response() string { return f.response.label }
 

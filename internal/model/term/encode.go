@@ -44,8 +44,9 @@ func absent(t *frame.Table, columns []string) (names []string) {
 	return names
 }
 
-// Encode returns the effects' rows for a table, given those of the mesh's basis.
-func (s *Set) Encode(t *frame.Table, basis engine.Rows) (*Encoded, error) {
+// Encode returns the effects' rows for a table, given those of the mesh's basis. The
+// fitted rows come with the number of each one's place, if places have an effect.
+func (s *Set) Encode(t *frame.Table, basis engine.Rows, places []int32) (*Encoded, error) {
 	ordinary, offset, err := s.encoder.Encode(t)
 	if err != nil {
 		return nil, err
@@ -54,7 +55,13 @@ func (s *Set) Encode(t *frame.Table, basis engine.Rows) (*Encoded, error) {
 	out := &Encoded{Rows: make([]engine.Rows, n), Offset: offset, Unseen: make([][]float64, n), LeftOut: make([]bool, n)}
 	specials, inputs := s.encoder.Formula().Specials(), make([][]formula.Values, len(s.specials))
 	for k, e := range s.Effects {
-		if e.source < 0 {
+		if e.source == ofPlaces {
+			if out.Rows[k], out.LeftOut[k] = e.Zero(t.Len()), places == nil; places != nil {
+				out.Rows[k], _ = e.rows([]formula.Values{{Levels: s.places, Index: places}}, basis)
+			}
+			continue
+		}
+		if e.source == ofIntercept {
 			out.Rows[k].Dense = [][]float64{slices.Repeat([]float64{1}, t.Len())}
 			continue
 		}

@@ -78,12 +78,16 @@ type Effect struct {
 	// unseen, if not nil, lets a prediction do without the effect's columns. It returns
 	// λ times the variance that each row gets from a level that the fit did not have.
 	unseen func(in []formula.Values) []float64
+	// Spread says that a new observation varies by σ²/λ more if the effect is left out.
+	Spread bool
 	// remark, if not nil, returns what a prediction should be told, if anything.
 	remark func(in []formula.Values) string
 	// Two effects repeat one another if they have the same family and inputs.
 	family string
-	source int // Its special, or else its ordinary term, or −1 for the intercept.
+	source int // Its special, or else its ordinary term, or one of these:
 }
+
+const ofIntercept, ofPlaces = -1, -2
 
 // Curve is an effect that is a function of one variable.
 type Curve struct {

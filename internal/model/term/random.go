@@ -70,7 +70,7 @@ func (r *random) learn(in []formula.Values, l *lesson) error {
 func (r *random) effects(in []formula.Values, _ int) ([]*Effect, error) {
 	levels := len(in[0].Levels)
 	return []*Effect{{
-		Name: r.name, Size: levels, View: Levels, Labels: in[0].Levels, family: "|",
+		Name: r.name, Size: levels, View: Levels, Labels: in[0].Levels, family: "|", Spread: r.slope == nil,
 		penalty: func(func(float64) *Surface) engine.Term {
 			return newRidge(slices.Repeat([]float64{1}, levels), float64(levels-1), func(s engine.Support) engine.Parameter {
 				// The search starts with a spread as large as one row's error.

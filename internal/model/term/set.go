@@ -4,8 +4,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
-	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/spatialspline/ssrfit/frame"
 	"github.com/spatialspline/ssrfit/internal/model/engine"
@@ -14,6 +17,9 @@ import (
 
 // Intercept is the intercept's name among the coefficients.
 const Intercept = "(Intercept)"
+
+// Places is the name of the random effect for revisited places.
+const Places = "(1 | place)"
 
 // denseLimit is the most columns that a term with a factor has in the border, where
 // each costs a solve. Beyond that its levels are nodes of the graph.
@@ -29,6 +35,7 @@ type Set struct {
 	encoder   *formula.Encoder
 	intercept bool
 	specials  []special
+	places    []string
 }
 
 // Setting is what the terms need to know of the rest of a model.
@@ -36,11 +43,19 @@ type Setting struct {
 	Nodes     int // Of the mesh.
 	Intercept bool
 	Gaussian  bool
+	Dense     bool // Keep every factor in the border, however many levels it has.
+	// Places, if not nil, names the places that get a random effect which the formula
+	// does not ask for. It is the last effect.
+	Places []string
 }
 
 // Learn returns the set for a table whose rows are complete, and any warnings.
 func Learn(f *formula.Formula, t *frame.Table, setting Setting) (*Set, []string, error) {
-	encoder, err := f.Learn(t, denseLimit)
+	limit := denseLimit
+	if setting.Dense {
+		limit = 0
+	}
+	encoder, err := f.Learn(t, limit)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -71,10 +86,15 @@ func Learn(f *formula.Formula, t *frame.Table, setting Setting) (*Set, []string,
 	return s, l.warnings, nil
 }
 
-// alike reports whether two inputs have the same numbers, or the same groups of rows.
+// alike reports whether two inputs have numbers in proportion, or the same groups of rows.
 func alike(a, b formula.Values) bool {
-	if a.Levels == nil || len(a.Levels) != len(b.Levels) {
-		return b.Levels == nil && slices.Equal(a.Numbers, b.Numbers)
+	if a.Levels == nil && b.Levels == nil {
+		// Numbers far from zero are nearly parallel, however they vary.
+		return math.Abs(floats.Dot(a.Numbers, b.Numbers)) >= (1-1e-12)*floats.Norm(a.Numbers, 2)*floats.Norm(b.Numbers, 2) &&
+			!(math.Abs(stat.Correlation(a.Numbers, b.Numbers, nil)) < 1-1e-9)
+	}
+	if len(a.Levels) != len(b.Levels) {
+		return false
 	}
 	partner := slices.Repeat([]int32{-1}, len(a.Levels))
 	for i, level := range a.Index {
@@ -86,18 +106,25 @@ func alike(a, b formula.Values) bool {
 	return true
 }
 
-// mentions reports whether an ordinary term or a group has a factor's label in its own.
+// mentions reports whether a factor is a term by itself, or the group of a random intercept.
 func (s *Set) mentions(label string) bool {
-	bare := strings.TrimSuffix(label[strings.Index(label, "(")+1:], ")")
-	found := slices.ContainsFunc(s.encoder.Terms(), func(t formula.Term) bool { return t.Factor && strings.Contains(t.Label, bare) })
+	// factor(a), relevel(a, "b") and a are one factor.
+	bare := func(label string) string {
+		if f, err := formula.Parse("`~` ~ "+label, nil); err == nil && len(f.CovariateColumns()) == 1 {
+			return f.CovariateColumns()[0]
+		}
+		return label
+	}
+	found := slices.ContainsFunc(s.encoder.Terms(), func(t formula.Term) bool { return t.Factor && bare(t.Label) == bare(label) })
 	for k, special := range s.specials {
-		found = found || special.inputs()[0].Use == formula.Group && strings.Contains(s.encoder.Described(k)[0].Label, bare)
+		inputs := special.inputs()
+		found = found || len(inputs) == 1 && inputs[0].Use == formula.Group && bare(s.encoder.Described(k)[0].Label) == bare(label)
 	}
 	return found
 }
 
 func newSet(encoder *formula.Encoder, setting Setting) (*Set, error) {
-	s := &Set{encoder: encoder, intercept: setting.Intercept}
+	s := &Set{encoder: encoder, intercept: setting.Intercept, places: setting.Places}
 	for _, found := range encoder.Formula().Specials() {
 		special, err := parse(found.Node)
 		if err != nil {
@@ -110,7 +137,7 @@ func newSet(encoder *formula.Encoder, setting Setting) (*Set, error) {
 
 func (s *Set) addEffects(nodes int) error {
 	if s.intercept {
-		s.Effects = append(s.Effects, &Effect{Name: Intercept, Size: 1, Dense: true, Labels: []string{Intercept}, source: -1})
+		s.Effects = append(s.Effects, &Effect{Name: Intercept, Size: 1, Dense: true, Labels: []string{Intercept}, source: ofIntercept})
 	}
 	names := s.encoder.Names()
 	for k, t := range s.encoder.Terms() {
@@ -130,6 +157,13 @@ func (s *Set) addEffects(nodes int) error {
 			}
 			e.source, s.Effects = k, append(s.Effects, e)
 		}
+	}
+	if len(s.places) > 0 {
+		effects, _ := (&random{name: Places}).effects([]formula.Values{{Levels: s.places}}, nodes)
+		if taken[Places] > 0 {
+			effects[0].Name += ".2"
+		}
+		effects[0].source, effects[0].family, s.Effects = ofPlaces, "", append(s.Effects, effects[0])
 	}
 	s.Unknowns = nodes
 	for _, e := range s.Effects {
@@ -172,11 +206,12 @@ type State struct {
 	Encoder   formula.State     `json:"encoder"`
 	Intercept bool              `json:"intercept"`
 	Specials  []json.RawMessage `json:"specials,omitempty"`
+	Places    []string          `json:"places,omitempty"`
 }
 
 // State returns the set's state.
 func (s *Set) State() (State, error) {
-	state := State{Encoder: s.encoder.State(), Intercept: s.intercept}
+	state := State{Encoder: s.encoder.State(), Intercept: s.intercept, Places: s.places}
 	for _, special := range s.specials {
 		text, err := json.Marshal(special)
 		if err != nil {
@@ -193,7 +228,7 @@ func Restore(state State, nodes int) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := newSet(encoder, Setting{Intercept: state.Intercept})
+	s, err := newSet(encoder, Setting{Intercept: state.Intercept, Places: state.Places})
 	if err != nil || len(state.Specials) != len(s.specials) {
 		return nil, errors.New("its terms are not those of its formula")
 	}

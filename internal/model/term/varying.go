@@ -1,7 +1,10 @@
 package term
 
 import (
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/internal/model/expr"
@@ -30,9 +33,15 @@ func parseVarying(n *expr.Node) (special, error) {
 
 func (v *varying) inputs() []formula.Input { return []formula.Input{{Node: v.w, Use: formula.Number}} }
 
-func (v *varying) learn(in []formula.Values, _ *lesson) error {
+func (v *varying) learn(in []formula.Values, l *lesson) error {
 	if w := in[0].Numbers; slices.Min(w) == slices.Max(w) {
 		return faultf(true, "vary(%s) cannot be told from the surface, because %[1]s is %g in every row; leave it out", in[0].Label, w[0])
+	}
+	// At twice its spread, the mean is four fifths of w's mean square.
+	if mean, sd := stat.MeanStdDev(in[0].Numbers, nil); math.Abs(mean) > 2*sd {
+		decimals := max(0, 1-int(math.Floor(math.Log10(sd))))
+		l.warnf("%s lies far from zero, so vary(%[1]s) is mostly a second copy of the surface, and its map may be wrong; centre it, as in vary(%[1]s %+.*f)",
+			in[0].Label, decimals, -mean)
 	}
 	return nil
 }

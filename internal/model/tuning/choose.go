@@ -92,7 +92,9 @@ func (s *search) minima(c inference.Criterion) []minimum {
 		m := minimum{trial: i, x: s.trials[i].x, loss: loss}
 		switch {
 		case flat(losses[i:]):
-			m.end = inference.Smoothest
+			if m.end = inference.Smoothest; flat(losses) { // The data cannot tell, and a small λ costs accuracy.
+				m.x = s.trials[len(losses)-1].x
+			}
 		case flat(losses[:i+1]):
 			m.end = inference.Roughest
 		default:
