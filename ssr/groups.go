@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/spatialspline/ssrfit/frame"
+	"github.com/spatialspline/ssrfit/internal/geometry/layout"
 	"github.com/spatialspline/ssrfit/internal/model/estimate"
 )
 
@@ -79,7 +80,7 @@ func (s *setting) mostPlaces(t *frame.Table, groups []part) (int, error) {
 		for _, i := range g.rows {
 			seen[[2]float64{x[i], y[i]}] = true
 		}
-		most = max(most, len(seen))
+		most = max(most, layout.Places(len(g.rows), len(seen)))
 	}
 	return most, nil
 }

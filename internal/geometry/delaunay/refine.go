@@ -76,11 +76,12 @@ type refiner struct {
 	startsAt, endsAt map[int32]*corner // The sharp corners, by the labels of their segments.
 }
 
-// inspect queues triangle t if it is bad.
+// inspect queues triangle t if it may be bad. TooLarge is costly, and most triangles
+// are gone before their turn, so it is not asked until then.
 func (f *refiner) inspect(t int32) {
 	a, b, c := f.Corners(t)
 	ab, bc, ca := plane.Dist2(a, b), plane.Dist2(b, c), plane.Dist2(c, a)
-	if f.skinny(ab, bc, ca, plane.Area2(a, b, c)) || f.large(t, max(ab, bc, ca)) {
+	if f.skinny(ab, bc, ca, plane.Area2(a, b, c)) || max(ab, bc, ca) > f.maxEdge2 || f.TooLarge != nil {
 		h := 3 * t
 		for e := h + 1; e < 3*t+3; e++ {
 			if f.Origin[e] < f.Origin[h] {
@@ -133,6 +134,9 @@ func (f *refiner) mend(h int32) bool {
 	}
 	a, b := f.Ends(h)
 	c := f.Points[f.Origin[Prev(h)]]
+	if f.TooLarge != nil && !large && !f.skinny(plane.Dist2(a, b), plane.Dist2(b, c), plane.Dist2(c, a), plane.Area2(a, b, c)) {
+		return false
+	}
 	// The circumcentre is half the cotangent of the angle at c above the middle
 	// of ab, in units of ab.
 	height := min(plane.Dot(plane.Sub(a, c), plane.Sub(b, c))/(2*math.Abs(plane.Orient(a, b, c))), f.offCentre)

@@ -85,7 +85,7 @@ func span(low, high float64) (least, greatest float64) {
 }
 
 // A grid names the points of a square by keys, which sort along a Z-shaped curve.
-// The points whose keys agree but for their last 2k bits fill a smaller square.
+// So their order, and any sum over them, owes nothing to the order of the rows.
 type grid struct {
 	origin mesh.Point
 	step   float64

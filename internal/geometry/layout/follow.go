@@ -48,15 +48,20 @@ func (l *Layout) defaultMesh(ctx context.Context, spec *Spec, p plan) (*mesh.Mes
 		surveyed = l.Region.Area()
 	}
 	g := newGrid(p.domain.Bounds())
-	keys, beyond := g.distinct(l.planarPoints(spec))
-	p.options.MaxEdge = d.evenEdge(area, len(keys)+beyond)
+	points := l.planarPoints(spec)
+	keys, beyond := g.distinct(points)
+	p.options.MaxEdge = d.evenEdge(area, Places(len(points), len(keys)+beyond))
 
-	// A site is no wider than an edge of the coarsest mesh. Points that are apart
-	// at half the even mesh's edge were given too few nodes to matter.
-	sites := func() (*cloud, bool) {
-		return g.cloud(keys).sites(edgeFor(surveyed, minDefaultNodes)/2, edgeFor(surveyed, max(minDefaultNodes, nodesFor(len(keys))))/4)
+	// A site is no wider than an edge of the coarsest mesh, and the even mesh would
+	// not tell apart points that are closer than its own edge.
+	var places *cloud
+	var v visits
+	even := func() bool {
+		places = g.cloud(keys)
+		v = places.visits(edgeFor(surveyed, minDefaultNodes)/2, edgeFor(surveyed, max(minDefaultNodes, nodesFor(len(keys))))/2)
+		return v.usual == 1 && !places.crowded(surveyed)
 	}
-	if _, revisited := sites(); !revisited && !g.crowded(keys, surveyed) {
+	if even() {
 		return p.triangulate(ctx)
 	}
 
@@ -67,14 +72,15 @@ func (l *Layout) defaultMesh(ctx context.Context, spec *Spec, p plan) (*mesh.Mes
 	if err != nil {
 		return nil, err
 	}
+	all := len(keys)
 	keys = slices.DeleteFunc(keys, func(key uint64) bool {
 		_, inside := base.Locate(g.point(key))
 		return !inside
 	})
-	places, revisited := sites()
-	if !revisited && !g.crowded(keys, surveyed) {
+	if len(keys) < all && even() {
 		return p.triangulate(ctx)
 	}
+	places = places.sites(v)
 	count := min(int(math.Round(places.total())), d.Places)
 	if p = coarse; d.Everywhere {
 		p.options.MaxEdge = d.evenEdge(area, count)

@@ -29,6 +29,16 @@ func nodesFor(n int) int {
 	return min(nodesPerFreedom*n, int(180*math.Sqrt(float64(n))))
 }
 
+// Places returns the number that sizes a mesh, for rows at so many distinct places.
+// Repeats in under a tenth of the rows, such as field duplicates, count as places:
+// leaving them out would move every node, to lengthen the edges by 5% at most.
+func Places(rows, distinct int) int {
+	if 10*(rows-distinct) < rows {
+		return rows
+	}
+	return distinct
+}
+
 // scaled returns the vertices that stand for so many nodes of the plain model.
 func (d Default) scaled(nodes int) int {
 	return min(int(cmp.Or(d.Scale, 1)*float64(min(nodes, maxDefaultNodes))), maxDefaultNodes)
