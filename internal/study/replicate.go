@@ -30,6 +30,10 @@ const (
 	shareBelow // Of fresh data, below a quantile's surface.
 	shareClose // 1 if that share is close to the quantile, else 0.
 
+	hiddenRMSE    // Of the predictions of hidden pixels.
+	hiddenCovered // Their share inside the 95% prediction interval.
+	meshNodes
+
 	rangeRatio // A ratio is the estimate over the truth.
 	fieldSDRatio
 	sigmaRatio

@@ -20,6 +20,7 @@ func All() map[string]Study {
 	return map[string]Study{
 		"convergence": {"rates of convergence on manufactured solutions", func(ctx context.Context, _ Options) ([]Table, error) { return Convergence(ctx) }},
 		"families":    {"coverage of intervals for counts, proportions and gamma responses", families},
+		"gaps":        {"filling the gaps that clouds leave in an image of a rough field", gaps},
 		"horseshoe":   {"errors and coverage on the paper's C-shaped domain", horseshoe},
 		"matern":      {"accuracy of the Matérn field, and recovery of its parameters", matern},
 		"pde":         {"a PDE penalty against the Laplacian", pdePenalty},
