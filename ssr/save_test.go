@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -32,7 +33,16 @@ func savedModels(t testing.TB) map[string]*ssr.Model {
 	c = c.with("count", func(i int) float64 { return math.Round(4 * math.Exp(c["z"][i])) })
 	regions, ids := tiles(4, 3)
 	data := c.table(labels("soil", n, soilOf), labels("id", n, func(i int) string { return ids[i%len(ids)] }))
+	// Each of 45 places is visited three times, and has a level of its own.
+	places := scatter(rng, islands(), 45)
+	visits := survey(rng, slices.Concat(places, places, places), 0.3)
+	visits = visits.with("own", func(i int) float64 { return visits["z"][i] + math.Sin(float64(i%45*(i%45))) })
+	more := visits.table(labels("soil", 135, func(i int) string { return soilOf(i / 2) }), labels("lot", 135, func(i int) string { return lotOf(i / 3) }))
 	return map[string]*ssr.Model{
+		"terms": fit(t, more, `z ~ soil + s(w2, k = 4, by = soil) + s(d, bs = "cc", k = 5, period = 2) + (1 | lot) + vary(w1)`,
+			ssr.Options{Domain: islands(), Nodes: 40, Tension: true, Anisotropy: true, Conditions: mixed(), Criterion: inference.REML}),
+		"factor":   fit(t, more, "z ~ w1 + lot", ssr.Options{Domain: islands(), Nodes: 40, Criterion: inference.GCV}),
+		"places":   fit(t, more, "own ~ w1 + w2", ssr.Options{Domain: islands(), Nodes: 40, Serial: true}),
 		"mixed":    fit(t, data, "z ~ w1 + soil + scale(w2)", ssr.Options{Domain: islands(), Nodes: 50, Order: 2, Conditions: mixed(), Intercept: true, Weights: "d"}),
 		"areal":    fit(t, data, "count ~ w1 + offset(log(d))", ssr.Options{Domain: islands(), Nodes: 150, Family: ssr.Poisson, Regions: regions, RegionID: "id", Lambda: 0.01}),
 		"matern":   fit(t, data, "z ~ w1", ssr.Options{Domain: islands(), Nodes: 40, Order: 2, Matern: true, Range: 60, Extend: 20, CRS: mesh.CRS{Kind: mesh.LonLat, EPSG: 4326}}),
@@ -42,11 +52,13 @@ func savedModels(t testing.TB) map[string]*ssr.Model {
 
 func soilOf(i int) string { return []string{"clay", "peat", "sand"}[i%3] }
 
+func lotOf(i int) string { return fmt.Sprint("lot", i) }
+
 // answers returns all that a model says, as text and as numbers.
 func answers(t testing.TB, m *ssr.Model) (text string, values []float64) {
 	at := columns{"x": {0.2, 0.8, 1.5, 0.5, 3}, "y": {0.3, 0.6, 0.3, 0.5, 3}, "w1": {1, -1, 0, 0, 0}, "w2": {2, 4, 3, 3, 3}, "d": {1, 2, 1, 1, 1}}
 	for _, bands := range []inference.Bands{inference.Bayesian, inference.Frequentist} {
-		p := must(m.Predict(t.Context(), at.table(labels("soil", 5, soilOf)), ssr.PredictOptions{Bands: bands}))
+		p := must(m.Predict(t.Context(), at.table(labels("soil", 5, soilOf), labels("lot", 5, lotOf)), ssr.PredictOptions{Bands: bands, Terms: len(m.Summary().Terms) > 0}))
 		for _, column := range p.Columns() {
 			values = append(values, column.Values...)
 		}
@@ -65,6 +77,23 @@ func answers(t testing.TB, m *ssr.Model) (text string, values []float64) {
 	}
 	for _, stretch := range s.Boundary {
 		text, values = text+" "+stretch.Condition, append(values, stretch.Length)
+	}
+	for _, term := range s.Terms {
+		text, values = text+" "+term.Name, append(values, term.EDF, term.Lambda, term.P, term.SD)
+		switch o := (ssr.PredictOptions{}); term.Kind {
+		case ssr.CurveTerm:
+			curve := must(m.Curve(t.Context(), term.Name, o))
+			values = append(values, curve.X[7], curve.Estimate[7], curve.Upper[7], curve.Rug[2])
+		case ssr.RandomTerm:
+			level := must(m.RandomEffects(t.Context(), term.Name, o))[3]
+			text, values = text+" "+level.Name, append(values, level.Estimate, level.SE)
+		case ssr.VaryingTerm:
+			mean := must(m.Integrate(t.Context(), nil, ssr.PredictOptions{Layer: term.Name})).Mean
+			values = append(values, mean.Estimate, mean.SE)
+		}
+	}
+	if len(s.Terms) > 0 {
+		values = append(values, s.SurfaceEDF, s.LogLikelihood, s.AIC, s.TensionLength, s.AnisotropyRatio, s.AnisotropyAngle, s.SerialCorrelation)
 	}
 	return text, values
 }
@@ -115,6 +144,16 @@ func TestModelsOfEveryVersionOpen(t *testing.T) {
 			if !(math.Abs(values[i]-want) <= 1e-7*math.Abs(want)) && !(math.IsNaN(want) && math.IsNaN(values[i])) {
 				t.Errorf("%s: value %d is %g, want %g", path, i, values[i], want)
 			}
+		}
+	}
+}
+
+func TestOldModelSavedAgainAnswersTheSame(t *testing.T) {
+	for _, path := range must(filepath.Glob("testdata/v1/*.ssr")) {
+		old, file := must(ssr.Load(path)), new(bytes.Buffer)
+		must(0, old.Encode(file))
+		if got, want := fmt.Sprint(answers(t, must(ssr.Decode(file, path)))), fmt.Sprint(answers(t, old)); got != want {
+			t.Errorf("%s, saved again, answers\n%s\nand not\n%s", path, got, want)
 		}
 	}
 }
@@ -194,8 +233,12 @@ func FuzzDecode(f *testing.F) {
 		if _, err := json.Marshal(model.Summary()); err != nil || model.Summary().String() == "" {
 			t.Fatalf("the summary cannot be printed: %v", err)
 		}
-		points := columns{"x": {0.2}, "y": {0.3}, "w1": {1}, "w2": {2}, "d": {1}}.table(labels("soil", 1, soilOf))
-		_, _ = model.Predict(t.Context(), points, ssr.PredictOptions{Bands: inference.Frequentist})
+		points := columns{"x": {0.2}, "y": {0.3}, "w1": {1}, "w2": {2}, "d": {1}}.table(labels("soil", 1, soilOf), labels("lot", 1, lotOf))
+		_, _ = model.Predict(t.Context(), points, ssr.PredictOptions{Bands: inference.Frequentist, Terms: true})
+		for _, term := range model.Summary().Terms {
+			_, _ = model.Curve(t.Context(), term.Name, ssr.PredictOptions{})
+			_, _ = model.RandomEffects(t.Context(), term.Name, ssr.PredictOptions{})
+		}
 		_, _ = model.Integrate(t.Context(), nil, ssr.PredictOptions{})
 		model.Domain()
 	})
