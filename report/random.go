@@ -46,9 +46,12 @@ func (f *fit) addRandomEffects(ctx context.Context, p *page) error {
 
 // drawLevels draws a random effect's intervals beside its quantile plot. It sorts the rows.
 func (f *fit) drawLevels(p *page, name string, rows []figure.Interval) {
-	left, group, _ := strings.Cut(name[1:strings.LastIndex(name, ")")], " | ")
+	left, group, bar := strings.Cut(name, " | ")
 	label := f.effectLabel()
-	if left != "1" {
+	if end := strings.LastIndex(group, ")"); end >= 0 {
+		group = group[:end]
+	}
+	if bar && left != "(1" {
 		label = "Effect on the slope" + f.onScale()
 	}
 	chart := figure.Chart{Width: pageWidth / 2, Height: chartHeight, Title: name, XLabel: label}
