@@ -16,6 +16,10 @@
 // deviance or the pinball loss, f(pᵢ) by the mean over a region, and the
 // Laplacian Δ by another differential operator or by a Matérn field's.
 //
+// A formula can add curves, random effects and varying coefficients, each under a
+// penalty of its own. See [Term]. All the parameters are then chosen together, by
+// restricted maximum likelihood (REML).
+//
 // Positions are in the user's coordinates. If those are longitude and latitude,
 // the fit uses a local conformal projection, and lengths are in km.
 //

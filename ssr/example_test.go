@@ -30,6 +30,31 @@ func Example() {
 	// Output: sqrt(dist): -2.7 ± 0.24
 }
 
+// Curves, random effects and tension have their parameters chosen together, by REML.
+func ExampleModel_Curve() {
+	ctx := context.Background()
+	data, err := frame.ReadCSVFile("../datasets/meuse/meuse.csv")
+	if err != nil {
+		log.Fatal(err)
+	}
+	model, err := ssr.Fit(ctx, data, "log(zinc) ~ s(dist) + (1 | ffreq:soil)", ssr.Options{Tension: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, term := range model.Summary().Terms {
+		fmt.Printf("%s is significant: %v\n", term.Name, term.P < 0.01)
+	}
+	curve, err := model.Curve(ctx, "s(dist)", ssr.PredictOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("at the river: %.1f ± %.1f\n", curve.Estimate[0], curve.SE[0])
+	// Output:
+	// s(dist) is significant: true
+	// (1 | ffreq:soil) is significant: true
+	// at the river: 0.8 ± 0.1
+}
+
 // Plain slices make a table. A point outside the domain gets NaN.
 func ExampleModel_Predict() {
 	ctx, problem := context.Background(), datasets.Horseshoe(2000, 1)
