@@ -8,7 +8,7 @@ import (
 type Criterion int
 
 const (
-	// Auto is the model's usual criterion: REML for a Matérn field, else GCV.
+	// Auto is the model's usual criterion: GCV if λ is its only parameter, else REML.
 	Auto Criterion = iota
 	// GCV estimates the error of prediction: by generalised cross-validation,
 	// or by UBRE where the dispersion is known.
