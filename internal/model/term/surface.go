@@ -112,7 +112,8 @@ func (s *Surface) Parameters(support engine.Support) []engine.Parameter {
 	flat, edf := support.Weight*s.Flat, max(1, min(1.5*math.Sqrt(support.Rows), support.Rows/6, float64(s.block.Free())/3))
 	// The smoothest mode is half a wave across the domain.
 	area, longest := s.Spacing*s.Spacing*float64(s.block.Size), s.Width/math.Pi
-	knee := flat * math.Pow(longest*longest/area, 2)
+	aspect := longest * longest / area
+	knee := flat * aspect * aspect
 	parameters := []engine.Parameter{smoothing(s.Lambda, flat/(64*edf*edf), flat*math.Exp(-40), knee, knee)}
 	parameters[0].Flat = flat // The scan is centred on it.
 	if s.hasLength() {
