@@ -16,8 +16,8 @@ func (o *Options) layoutSpec(xName, yName string, n int) (layout.Spec, error) {
 		Simplify: o.Simplify, Extend: o.Extend, Conditions: o.Conditions,
 		Default: layout.Default{
 			Places: n, Scale: 1, Follow: o.Regions == nil,
-			// These shape the surface where there are no data, too.
-			Everywhere: o.Matern || o.hasOperator() || len(o.Conditions) > 0,
+			// These shape the surface, or its variance, where there are no data too.
+			Everywhere: o.Matern || o.Tension || o.hasOperator() || len(o.Conditions) > 0,
 		},
 		// A condition, a reaction or a field can give a level to a part with no data.
 		OccupiedOnly: o.Regions == nil && len(o.Conditions) == 0 && o.Operator.Reaction == nil && !o.Matern,

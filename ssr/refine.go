@@ -1,8 +1,10 @@
 package ssr
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,8 +14,8 @@ import (
 	"github.com/spatialspline/ssrfit/internal/model/estimate"
 )
 
-// maxRefinements bounds the further fits. Each has two to five times the nodes
-// where it needs them, so three can give even a place of its own to every row.
+// maxRefinements bounds the further fits. Each has at least twice the nodes where it
+// needs them, so a mesh that still limits the third was far from the start.
 const maxRefinements = 3
 
 // refinable reports whether the user has left both the mesh and λ open.
@@ -72,7 +74,9 @@ func (m *Model) strain() layout.Strain {
 	o := m.Observations()
 	// The leverages also count the other terms, which need no nodes.
 	freedom := floats.ScaleTo(make([]float64, len(o.Leverage)), m.summary.SurfaceEDF/m.summary.EDF, o.Leverage)
-	return m.layout.Strain(o.X, o.Y, freedom)
+	// Beyond the tension length a surface is rough at every scale. It would use any nodes
+	// it was given, and predict no better: σ stands for what lies between them.
+	return m.layout.Strain(o.X, o.Y, freedom, cmp.Or(m.summary.TensionLength, math.Inf(1)))
 }
 
 // refined returns the setting on a finer mesh, or nil if there can be none.

@@ -164,6 +164,20 @@ func TestMeshIsRefinedWhereItLimitsTheFit(t *testing.T) {
 	}
 }
 
+func TestRefinementStopsAndWarns(t *testing.T) {
+	s := spills{centres: oneSpill, each: 8000, background: 20, radius: 15}
+	o, rounds := s.options(), 0
+	o.Progress = func(p Progress) {
+		if p.Stage == "meshing" {
+			rounds++
+		}
+	}
+	_, _, m := fitStarved(t, s.draw(t, 1), "z ~ 1", 30, o)
+	if summary := m.Summary(); rounds != 4 || refinements(summary.Warnings) != 1 || refinements(summary.Notes) != 0 {
+		t.Errorf("%d meshes, with warnings %q and notes %q; want 4, and one warning of them", rounds, summary.Warnings, summary.Notes)
+	}
+}
+
 func TestRefinementEndsOnExactOrTinyData(t *testing.T) {
 	for _, s := range []spills{{background: 5}, {background: 30}, {background: 1000}, {centres: oneSpill, each: 500, background: 20, radius: 15}} {
 		data := s.draw(t, 1)
@@ -173,6 +187,20 @@ func TestRefinementEndsOnExactOrTinyData(t *testing.T) {
 		if first, last, _ := fitStarved(t, data, "z ~ 1", 20, s.options()); last.layout.Space.Len() > first.layout.Space.Len()+10*data.Len() {
 			t.Errorf("the mesh for %d exact rows grew to %d nodes", data.Len(), last.layout.Space.Len())
 		}
+	}
+}
+
+// With fine triangles at the data alone, a rough field's intervals in the gaps are too narrow.
+func TestTensionKeepsNodesInTheGaps(t *testing.T) {
+	s := spills{centres: oneSpill, each: 1000, background: 100, radius: 15, noise: 0.03}
+	data, o := s.draw(t, 1), s.options()
+	o.Tension, o.TensionLength = true, 0.1
+	if first, last, _ := fitStarved(t, data, "z ~ 1", 40, o); last != first {
+		t.Error("the mesh was refined although its edges exceed the tension length")
+	}
+	start, err := Triangulate(t.Context(), data, o)
+	if err != nil || !(start.Quality.MaxEdge < 20) {
+		t.Errorf("got %+v and error %v, want the edges of the even mesh", start, err)
 	}
 }
 

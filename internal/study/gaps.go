@@ -19,9 +19,9 @@ import (
 func gaps(ctx context.Context, o Options) ([]Table, error) {
 	var settings []*setting
 	for _, noise := range []float64{0, 0.2} {
-		settings = append(settings, scene{cols: 500, rows: 300, along: 60, across: 20, cloud: 20, noise: noise}.settings()...)
+		settings = append(settings, scene{cols: 500, rows: 300, along: 60, across: 20, cloud: 20, cover: 0.3, noise: noise}.settings()...)
 	}
-	if err := run(ctx, o, 5, settings); err != nil {
+	if err := run(ctx, o, 6, settings); err != nil {
 		return nil, err
 	}
 	labels := []string{"Noise", "Mesh"}
@@ -44,14 +44,12 @@ func (s *setting) errorRatios() (ratios []float64) {
 	return ratios
 }
 
-// hiddenShare is the share of a scene that clouds hide.
-const hiddenShare = 0.3
-
 // A scene is an image of a field of unit variance. Its lengths are in pixels.
 type scene struct {
 	cols, rows    int
 	along, across float64 // The correlation is 1/e at these distances along the rising diagonal, and across it.
 	cloud         float64 // Clouds are where a field of correlation exp(−d²/2cloud²) is highest.
+	cover         float64 // The share of the pixels that they hide.
 	noise         float64 // The σ of each pixel.
 }
 
@@ -119,7 +117,7 @@ func (c scene) observe(seed uint64) (clearSky, hidden pixelSet) {
 		return math.Exp(-math.Hypot((dx+dy)/c.along, (dx-dy)/c.across) / math.Sqrt2)
 	})
 	sky := c.draw(rng, func(dx, dy float64) float64 { return math.Exp(-(dx*dx + dy*dy) / (2 * c.cloud * c.cloud)) })
-	overcast := quantileOf(1-hiddenShare, sky)
+	overcast := quantileOf(1-c.cover, sky)
 	for i, f := range field {
 		to := &clearSky
 		if sky[i] > overcast {

@@ -7,7 +7,7 @@ import (
 )
 
 func TestDefaultMeshFillsGaps(t *testing.T) {
-	settings := scene{cols: 80, rows: 50, along: 15, across: 5, cloud: 4, noise: 0.2}.settings()
+	settings := scene{cols: 80, rows: 50, along: 15, across: 5, cloud: 4, cover: 0.3, noise: 0.2}.settings()
 	mustRun(t, 1, settings...)
 	checkMean(t, settings[0], "coverage", hiddenCovered, 0.9, 0.99)
 	if ratio := meanOf(settings[0].errorRatios()).value; !(ratio < 1.05) {

@@ -208,7 +208,7 @@ func spending(l *Layout, each float64) Strain {
 			x, y = append(x, p.X), append(y, p.Y)
 		}
 	}
-	return l.Strain(x, y, slices.Repeat([]float64{each}, len(x)))
+	return l.Strain(x, y, slices.Repeat([]float64{each}, len(x)), math.Inf(1))
 }
 
 func TestRefinementIsLocal(t *testing.T) {
@@ -219,9 +219,9 @@ func TestRefinementIsLocal(t *testing.T) {
 		if spending(l, 0.3).Limiting {
 			t.Error("0.3 degrees of freedom for each node are found too many")
 		}
-		strain := spending(l, 0.8)
+		strain := spending(l, 0.5)
 		if !strain.Limiting || math.Hypot(strain.Worst.X, strain.Worst.Y) > 100 {
-			t.Fatalf("0.8 degrees of freedom for each node: limiting = %v at %v", strain.Limiting, strain.Worst)
+			t.Fatalf("0.5 degrees of freedom for each node: limiting = %v at %v", strain.Limiting, strain.Worst)
 		}
 		finer, err := l.Refine(t.Context(), strain, element)
 		if err != nil {

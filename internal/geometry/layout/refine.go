@@ -31,7 +31,8 @@ type Strain struct {
 }
 
 // Strain takes the degrees of freedom that a fit spends at each of some points.
-func (l *Layout) Strain(x, y, freedom []float64) Strain {
+// Only where edges are shorter than smoothWithin can they be too many.
+func (l *Layout) Strain(x, y, freedom []float64, smoothWithin float64) Strain {
 	m := l.Space.Mesh()
 	vertices := m.Vertices()
 	atVertex := make([]float64, len(vertices))
@@ -60,11 +61,13 @@ func (l *Layout) Strain(x, y, freedom []float64) Strain {
 	worst := mostFreedom
 	for v, p := range vertices {
 		// A disc cannot be over the limit unless some vertex in it is.
-		if atVertex[v] <= mostFreedom*l.nodesPerVertex() {
+		if atVertex[v] <= mostFreedom*l.nodesPerVertex() || longest2[v] > smoothWithin*smoothWithin {
 			continue
 		}
-		// A disc that the boundary cuts short is taken as whole, since refinement does so.
-		radius := discRadius * math.Sqrt(longest2[v])
+		// A lattice has half the nodes for its longest edge that a graded mesh has, so it
+		// takes twice the area to hold nodesInDisc. A disc that the boundary cuts short
+		// is taken as whole, since refinement does so.
+		radius := discRadius * math.Sqrt(2*longest2[v])
 		if share := s.freedom.within(p, radius) / (l.nodesPerVertex() * max(nodes.within(p, radius), nodesInDisc)); share > worst {
 			worst, s.Limiting, s.Worst = share, true, l.Projection.Inverse(p)
 		}
