@@ -127,6 +127,8 @@ func criterionInWords(name string) string {
 		return "generalised cross-validation (GCV)"
 	case "UBRE":
 		return "the unbiased risk estimate (UBRE, a form of Mallows’s Cp)"
+	case "LOOCV":
+		return "approximate leave-one-out cross-validation (LOOCV)"
 	case "REML":
 		return "restricted maximum likelihood (REML)"
 	}

@@ -200,8 +200,6 @@ func (o Options) Check() error {
 		{o.Serial && (o.Family != Gaussian || o.Quantile != 0), "--serial describes normal errors, so it cannot go with another --family or with --quantile; a random effect for each stretch of track can stand in for it"},
 		{o.Overdispersed && o.Family != Poisson && o.Family != Binomial, "--overdispersed is for the poisson and binomial families; the others always estimate the dispersion"},
 		{o.Quantile != 0 && o.Family != Gaussian, "a quantile fit assumes no distribution, so --quantile cannot go with --family " + o.Family.String()},
-		{o.Quantile != 0 && (o.Matern || o.Criterion == inference.REML), "a quantile fit has no likelihood, so it cannot go with --lambda reml or --matern"},
-		{o.Quantile != 0 && (o.Anisotropy || o.Tension && o.TensionLength == 0), "a quantile fit has no likelihood to estimate them by, so it cannot go with --anisotropy, or with --tension unless --tension-length is given"},
 	} {
 		if rule.broken {
 			return errorf(ErrOptions, "%s", rule.message)

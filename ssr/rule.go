@@ -25,7 +25,7 @@ func (s *setting) followsRule() bool {
 // turnOff says how to fit the model as it was written.
 func (s *setting) turnOff() string {
 	o := &s.options
-	if o.Matern || o.Tension || o.Anisotropy || o.Serial || o.Quantile != 0 || len(s.formula.Specials()) > 0 {
+	if o.Matern || o.Tension || o.Anisotropy || o.Serial || len(s.formula.Specials()) > 0 {
 		return "--lambda reml"
 	}
 	return "--lambda gcv"

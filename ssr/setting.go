@@ -57,9 +57,6 @@ func newSetting(data *frame.Table, formulaText string, o Options) (*setting, err
 	}
 	s.Notes = slices.Clone(data.Notes())
 	s.spec = estimate.Spec{Family: families[o.Family], Overdispersed: o.Overdispersed, Quantile: o.Quantile, Criterion: o.Criterion}
-	if specials := s.formula.Specials(); o.Quantile != 0 && len(specials) > 0 {
-		return nil, errorf(ErrOptions, "a quantile fit has no likelihood to estimate the smoothness of %s by, so --quantile takes only ordinary covariates", specials[0].Node)
-	}
 	return s, nil
 }
 

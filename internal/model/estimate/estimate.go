@@ -143,12 +143,11 @@ func Fit(ctx context.Context, data *Data, spec Spec) (*Result, error) {
 			return nil, err
 		}
 	}
-	found := &outcome{unsettled: -1, score: math.NaN()}
-	if spec.Quantile == 0 {
-		found, err = s.search(ctx, spec.Criterion)
-	} else if found.selection, err = s.prepareQuantile(ctx); found.selection != nil {
-		s.theta[0] = found.selection.Lambda
+	search := s.search
+	if spec.Quantile != 0 {
+		search = s.searchQuantile
 	}
+	found, err := search(ctx, spec.Criterion)
 	if err != nil {
 		return nil, err
 	}

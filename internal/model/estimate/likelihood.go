@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,6 +32,8 @@ type likelihood struct {
 	// observed makes a fit's determinant that of Laplace's approximation. Otherwise
 	// it has the expected curvature, as inference needs.
 	observed bool
+	// enough is a gain in the objective after which no further step is needed.
+	enough float64
 }
 
 // newLikelihood returns the loss and its curvature at the mean response.
@@ -70,12 +73,16 @@ func (l *likelihood) pose(eta []float64, least float64, expected bool) *engine.P
 		if expected {
 			curvature = l.family.Information(eta[i])
 		}
-		// Any positive curvature has the same fixed point. This floor keeps the
-		// working response finite where a fitted value is hopelessly wrong.
-		curvature = max(curvature, least, 1e-8*math.Abs(score))
+		curvature = max(l.floored(score, curvature), least)
 		z[i], d[i] = eta[i]-l.offset(i)+score/curvature, l.Weight(i)*curvature
 	}
 	return l.plain.Reweight(z, d)
+}
+
+// floored keeps the working response finite where a fitted value is hopelessly
+// wrong. Any positive curvature has the same fixed point.
+func (l *likelihood) floored(score, curvature float64) float64 {
+	return max(curvature, 1e-8*math.Abs(score)/cmp.Or(l.family.Unit, 1))
 }
 
 func (l *likelihood) minimise(ctx context.Context, solver *engine.Solver, q *engine.Penalty, start *engine.Solution) (*fit, error) {
@@ -88,7 +95,7 @@ func (l *likelihood) minimise(ctx context.Context, solver *engine.Solver, q *eng
 			now.eta = append(now.eta, l.family.Start(y, l.Weight(i)))
 		}
 	}
-	floor := 1e-3 * l.totalWeight() / float64(len(l.Y))
+	floor := 1e-3 * cmp.Or(l.family.Unit, 1) * l.totalWeight() / float64(len(l.Y))
 	var before iterate
 	for range maxIterations {
 		problem := l.pose(now.eta, l.family.LeastCurvature, false)
@@ -103,9 +110,10 @@ func (l *likelihood) minimise(ctx context.Context, solver *engine.Solver, q *eng
 			return nil, err
 		}
 		next := l.at(q, solution)
-		if next.objective < math.Inf(1) && math.Abs(next.objective-now.objective) <= tolerance*(next.objective+floor) {
+		if next.objective < math.Inf(1) && math.Abs(next.objective-now.objective) <= max(l.enough, tolerance*(next.objective+floor)) {
 			return l.converged(ctx, solver, q, working{problem, solution}, now, next)
 		}
+		overshot := false
 		for halvings := 0; !(next.objective < now.objective); halvings++ {
 			if now.Solution != nil && halvings == maxHalvings && next.objective <= now.objective*(1+1e3*tolerance) {
 				return l.converged(ctx, solver, q, working{problem, solution}, before, now) // Rounding hides any further descent.
@@ -113,7 +121,14 @@ func (l *likelihood) minimise(ctx context.Context, solver *engine.Solver, q *eng
 			if now.Solution == nil || halvings == maxHalvings {
 				return nil, fmt.Errorf("%w at λ = %.3g: no step lowers the penalised deviance", ErrNotConverged, q.Theta[0])
 			}
-			next = l.at(q, now.Blend(next.Solution, 0.5))
+			next, overshot = l.at(q, now.Blend(next.Solution, 0.5)), true
+		}
+		// The first step that descends may only cross a valley, and the next cross it back.
+		for overshot {
+			shorter := l.at(q, now.Blend(next.Solution, 0.5))
+			if overshot = shorter.objective < next.objective; overshot {
+				next = shorter
+			}
 		}
 		before, now = now, next
 	}

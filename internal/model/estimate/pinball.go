@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spatialspline/ssrfit/internal/model/engine"
@@ -20,15 +21,45 @@ type pinball struct {
 	*leastSquares
 	design *engine.Design
 	tau    float64
-	// Near the quantile, the expected loss is a parabola of this curvature: half
-	// the density of the residuals. It makes a linear smoother to take edf from.
-	curvature float64
-	// spread is the response's, and flatLambda about the λ that flattens the fit.
-	spread, flatLambda float64
-	tamed              []float64 // The response, with its far outliers drawn in.
-	// gap is the duality gap at which to stop, as a share of the loss, or of a
-	// typical loss if outliers make that smaller.
-	gap float64
+	level  float64 // The best constant.
+	// The response's distance from that level: its mean, and a median that neither
+	// outliers nor ties at the level move.
+	mean, typical float64
+	pilot         float64 // A first estimate of the sparsity.
+	flat          float64 // A λ at which least squares is close to its smoothest.
+}
+
+var errNoSpread = errors.New("the residuals of a least-squares fit are all the same, so every quantile is the mean")
+
+func newPinball(plain *leastSquares, design *engine.Design, tau, flat float64) (*pinball, error) {
+	z, weights := slices.Clone(plain.z), slices.Clone(plain.weights)
+	stat.SortWeighted(z, weights)
+	l := &pinball{leastSquares: plain, design: design, tau: tau, flat: flat, level: stat.Quantile(tau, stat.Empirical, z, weights)}
+	for i := range z {
+		z[i] = math.Abs(z[i] - l.level)
+	}
+	slices.Sort(z)
+	if l.mean = stat.Mean(z, nil); l.mean == 0 {
+		return nil, errNoSpread
+	}
+	ties, _ := slices.BinarySearch(z, 1e-15*l.mean) // To rounding.
+	l.typical = z[(ties+len(z))/2]
+	return l, nil
+}
+
+// curvature returns about half the density of the response at its level, which is
+// the expected curvature of half the loss at the flattest fit. It gives λ its units.
+func (l *pinball) curvature() float64 { return 1 / (8 * l.typical) }
+
+// leastScale returns the mean loss of some residuals, in which no outlier counts for
+// more than a typical response. It is the scale of asymmetric Laplace errors, and below
+// that of most others. Ties make the density infinite, but only dilute this.
+func (l *pinball) leastScale(residuals []float64) float64 {
+	var sum float64
+	for _, r := range residuals {
+		sum += min(family.Pinball(l.tau, r), l.typical)
+	}
+	return sum / float64(len(residuals))
 }
 
 // interior is a point of the method. A residual is above − below, and its dual
@@ -60,37 +91,29 @@ func (l *pinball) sum(residuals []float64, shift float64) float64 {
 }
 
 func (l *pinball) minimise(ctx context.Context, solver *engine.Solver, q *engine.Penalty, _ *engine.Solution) (*fit, error) {
-	solution, err := solver.Solve(ctx, l.problem, q.Scaled(1/l.curvature))
+	solution, err := solver.Solve(ctx, l.problem, l.scaled(q, l.pilot))
 	if err != nil {
 		return nil, err
 	}
 	if solution, err = l.descend(ctx, solver, q, solution); err != nil {
 		return nil, err
 	}
-	solution.LogDet = math.NaN()
 	residuals := l.residuals(solution)
-	// A fit that misses by far more than the noise sees a flatter loss.
-	_, err = solver.Solve(ctx, l.problem, q.Scaled(1/min(l.curvature, 2.5/medianSize(residuals))))
-	out := &fit{Solution: solution, deviance: l.sum(residuals, 0)}
-	for i := range residuals {
-		residuals[i] += l.tamed[i] - l.z[i]
-	}
-	out.tamedLoss = l.sum(residuals, 0)
-	return out, err
+	return &fit{Solution: solution, deviance: l.sum(residuals, 0)}, l.linearise(ctx, solver, q, residuals)
 }
 
 // descend follows the central path from any solution.
 func (l *pinball) descend(ctx context.Context, solver *engine.Solver, penalty *engine.Penalty, now *engine.Solution) (*engine.Solution, error) {
-	const maxIterations = 200
+	const maxIterations, tolerance = 200, 1e-9
 	n, tau, lambda := len(l.z), l.tau, penalty.Theta[0]
 	points, steps := make([]interior, n), make([]interior, n)
 	residuals := l.residuals(now)
-	// About the size of a residual. The start is the least-squares fit, which a
-	// large λ flattens less than it does this one.
-	typical := max(0.125/l.curvature, medianSize(residuals), min(lambda/l.flatLambda, 1)*l.spread/4)
+	// A start too far from the bounds costs a step for each factor of ten, and one too
+	// near them can cost hundreds. But outliers must not loosen the tolerance.
+	margin, typical := max(l.mean, floats.Norm(residuals, 1)/float64(n)), l.typical
 	var total float64
 	for i, r := range residuals {
-		points[i] = interior{max(r, 0) + typical, max(-r, 0) + typical, tau - 0.5}
+		points[i] = interior{max(r, 0) + margin, max(-r, 0) + margin, tau - 0.5}
 		total += l.weight(i)
 	}
 	// The start does not satisfy the dual equations. Each step removes its share
@@ -106,10 +129,10 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, penalty *e
 			gap += l.weight(i) * (p.above*(tau-p.dual) + p.below*(p.dual-tau+1))
 			size += l.weight(i) * (tau*p.above + (1-tau)*p.below)
 		}
-		if gap <= l.gap*max(1e-3*total*typical, min(size, 4*total*typical)) && infeasible <= l.gap {
+		if gap <= tolerance*max(1e-3*total*typical, min(size, total*typical)) && infeasible <= tolerance {
 			return now, nil
 		}
-		if gap <= 1e-5*total*typical && infeasible <= 1e-5 {
+		if gap <= 1e-5*total*margin && infeasible <= 1e-5 {
 			adequate = now
 		}
 		mu := centring * gap / (2 * total)
@@ -153,17 +176,4 @@ func (l *pinball) descend(ctx context.Context, solver *engine.Solver, penalty *e
 	return nil, fmt.Errorf("%w in %d iterations at λ = %.3g", ErrNotConverged, maxIterations, lambda)
 }
 
-func medianSize(residuals []float64) float64 {
-	sizes := make([]float64, len(residuals))
-	for i, r := range residuals {
-		sizes[i] = math.Abs(r)
-	}
-	slices.Sort(sizes)
-	return sizes[len(sizes)/2]
-}
-
-func (l *pinball) null() float64 {
-	z, weights := slices.Clone(l.z), slices.Clone(l.weights)
-	stat.SortWeighted(z, weights)
-	return l.sum(l.z, stat.Quantile(l.tau, stat.Empirical, z, weights))
-}
+func (l *pinball) null() float64 { return l.sum(l.z, l.level) }

@@ -25,7 +25,6 @@ type fit struct {
 	*engine.Solution
 	working    working
 	deviance   float64
-	tamedLoss  float64 // The pinball loss without the far outliers, which a search must not chase.
 	degenerate bool
 }
 
@@ -60,9 +59,8 @@ type start struct {
 }
 
 func (s *smoother) view() tuning.Smoother {
-	_, jagged := s.loss.(*pinball)
 	return tuning.Smoother{
-		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion, Pilot: s.pilot, Discrete: s.spec.Family.KnownScale, Jagged: jagged,
+		N: len(s.data.Y), Unpenalised: s.unpenalised, Dispersion: s.dispersion, Pilot: s.pilot, Discrete: s.spec.Family.KnownScale,
 		Scale: s.parameters[0].Flat, Evaluate: s.evaluate,
 	}
 }
@@ -153,11 +151,7 @@ func (s *smoother) evaluate(ctx context.Context, lambdas []float64, withEDF bool
 
 // describe returns a fit's evaluation.
 func (s *smoother) describe(ctx context.Context, f *fit, q *engine.Penalty, edf float64) (tuning.Evaluation, error) {
-	e := tuning.Evaluation{Deviance: f.deviance, EDF: edf, LogDet: math.NaN()}
-	if s.spec.Quantile != 0 && math.IsNaN(f.LogDet) {
-		e.Deviance = f.tamedLoss + s.quantileSurcharge(edf)
-		return e, nil
-	}
+	e := tuning.Evaluation{Deviance: f.deviance, EDF: edf}
 	var err error
 	e.Penalty, e.LogDet, err = q.Excess(ctx, f.Solution)
 	return e, err

@@ -11,6 +11,8 @@ type Family struct {
 	// LeastCurvature is set if the link is not canonical. The deviance can then be
 	// straight, where a full Newton step is unbounded, so steps take at least this.
 	LeastCurvature float64
+	// Unit is the size of a large change in η, if that has units. Zero means 1.
+	Unit float64
 
 	Link     func(mu float64) float64
 	Mean     func(eta float64) float64
@@ -142,6 +144,3 @@ func logisticSlope(eta float64) float64 {
 
 // softplus returns log(1 + eˣ).
 func softplus(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }
-
-// Pinball returns the loss of a residual r, whose mean is least at the quantile τ.
-func Pinball(tau, r float64) float64 { return max(tau*r, (tau-1)*r) }

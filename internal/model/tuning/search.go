@@ -118,8 +118,7 @@ func (s *search) exhausted() bool {
 	bound := roughest.Evaluation
 	bound.Deviance, bound.Penalty = 0, 0
 	for i := range s.trials {
-		// A jagged criterion is costly too, so give up once it is far above its least.
-		if s.lossAt(i) < s.loss(s.criterion, bound) || s.Jagged && s.lossAt(0)-s.lossAt(i) > 20+0.05*max(float64(s.N), s.lossAt(i)) {
+		if s.lossAt(i) < s.loss(s.criterion, bound) {
 			return true
 		}
 	}
@@ -161,7 +160,7 @@ func (s *search) refine(ctx context.Context, x float64) (at, loss float64, err e
 		previous := at
 		at, loss, lowest = s.vertex(lowest)
 		moved := math.Abs(at - previous)
-		if spread == close && moved < close || s.Jagged {
+		if spread == close && moved < close {
 			break
 		}
 		spread = max(close, min(moved, spread)/2)

@@ -19,9 +19,6 @@ type Smoother struct {
 	// Discrete marks counts and proportions. Their zeros lose their leverage as a
 	// fit closes in on them, so edf does not show when it interpolates.
 	Discrete bool
-	// Jagged marks a criterion that is not smooth in λ, whose minimum is not
-	// worth finding to better than some tens of per cent.
-	Jagged bool
 	// Scale is a λ at which the fit is close to its smoothest. It carries the
 	// units, so that the search does not depend on them.
 	Scale float64
@@ -35,7 +32,7 @@ type Evaluation struct {
 	Deviance float64
 	EDF      float64
 	Penalty  float64 // λ times the penalty, above the least that it can be.
-	LogDet   float64 // log det A⁻¹ − r·log λ, or NaN if there is no likelihood.
+	LogDet   float64 // log det A⁻¹ − r·log λ.
 	// Err is why there is no fit at this λ. The search goes on without it.
 	Err error
 }
