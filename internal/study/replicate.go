@@ -54,6 +54,18 @@ const (
 	levelsCovered
 	varyingCovered
 
+	rightRMSE // Of the right model, on the same data.
+	rightBelow5Percent
+	wildFit // 1 if the error is far above the right model's, else 0.
+	wildAndSilent
+
+	copiesAlarm // 1 if that test of a default fit reported, else 0.
+	placesAlarm
+	serialAlarm
+	dispersionAlarm
+	extrapolationAlarm
+	anyAlarm
+
 	searchFits  // How many fits the search made.
 	unconverged // 1 if it warned that it did not converge, else 0.
 )

@@ -26,6 +26,7 @@ func All() map[string]Study {
 		"pde":         {"a PDE penalty against the Laplacian", pdePenalty},
 		"quantile":    {"the share of fresh data below fitted quantiles", quantiles},
 		"square":      {"the paper's square, with and without known boundary values", knownBoundary},
+		"surveys":     {"the default fit on flawed surveys, and its false alarms on sound ones", surveys},
 		"terms":       {"estimates, tests and intervals for curves, random effects, tension and anisotropy", terms},
 	}
 }
