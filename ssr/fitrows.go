@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"github.com/spatialspline/ssrfit/frame"
-	"github.com/spatialspline/ssrfit/internal/geometry/survey"
 	"github.com/spatialspline/ssrfit/internal/model/engine"
 	"github.com/spatialspline/ssrfit/internal/model/estimate"
 	"github.com/spatialspline/ssrfit/internal/model/term"
@@ -138,12 +137,14 @@ func (s *setting) addTerms(m *Model, rows *sample, basis *engine.Rows, data *est
 	t, o := rows.table, &s.options
 	setting := term.Setting{Nodes: s.layout.Space.Len(), Intercept: o.Intercept || o.Matern, Gaussian: o.Family == Gaussian, Dense: s.dense}
 	var places, first []int32
+	var err error
 	if s.revisits {
-		places, first = survey.Places(s.places(basis), s.radius)
+		if places, first, err = s.sites(t, s.places(basis)); err != nil {
+			return err
+		}
 		setting.Places = convert(first, func(i int32) string { return "row " + strconv.Itoa(t.RowNumber(int(i))) })
 	}
 	var warnings []string
-	var err error
 	m.terms, warnings, err = term.Learn(s.formula, t, setting)
 	if err != nil {
 		return err

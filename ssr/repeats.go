@@ -33,32 +33,42 @@ func (s *setting) dropRepeats(rows *sample, y []float64) error {
 
 // circumstances returns, for each row, a hash of all that the fit uses but the response.
 func (s *setting) circumstances(t *frame.Table) ([]uint64, error) {
-	names := append(s.formula.CovariateColumns(), s.xName, s.yName, s.options.Weights, s.options.RegionID, s.options.Track)
-	for _, special := range s.formula.Specials() {
-		names = append(names, special.Columns...)
-	}
+	names := append(s.covariates(), s.xName, s.yName, s.options.Weights, s.options.RegionID, s.options.Track)
 	keys := make([]uint64, t.Len())
-	mix := func(i int, v uint64) { // A step of Steele's SplitMix.
-		v = (keys[i] + v + 0x9e3779b97f4a7c15) * 0xbf58476d1ce4e5b9
-		v = (v ^ v>>31) * 0x94d049bb133111eb
-		keys[i] = v ^ v>>29
-	}
 	for _, name := range slices.DeleteFunc(names, func(name string) bool { return name == "" }) {
-		if numbers, err := t.Floats(name); err == nil {
-			for i, v := range numbers {
-				mix(i, bits.ReverseBytes64(math.Float64bits(v)))
-			}
-			continue
-		}
-		_, levels, err := t.Levels(name)
+		values, err := codes(t, name)
 		if err != nil {
 			return nil, err
 		}
-		for i, level := range levels {
-			mix(i, uint64(level))
+		for i, v := range values { // A step of Steele's SplitMix.
+			v = (keys[i] + v + 0x9e3779b97f4a7c15) * 0xbf58476d1ce4e5b9
+			v = (v ^ v>>31) * 0x94d049bb133111eb
+			keys[i] = v ^ v>>29
 		}
 	}
 	return keys, nil
+}
+
+// covariates returns the columns on the right of the formula.
+func (s *setting) covariates() []string {
+	names := slices.Clone(s.formula.CovariateColumns())
+	for _, special := range s.formula.Specials() {
+		names = append(names, special.Columns...)
+	}
+	return names
+}
+
+// codes returns a number for each cell of a column, which is the same where the cells are.
+func codes(t *frame.Table, name string) ([]uint64, error) {
+	if numbers, err := t.Floats(name); err == nil {
+		return convert(numbers, func(v float64) uint64 { return bits.ReverseBytes64(math.Float64bits(v)) }), nil
+	}
+	_, levels, err := t.Levels(name)
+	out := make([]uint64, len(levels))
+	for i, level := range levels {
+		out[i] = uint64(level)
+	}
+	return out, err
 }
 
 // surplus returns the rows that are copies, ascending, among those whose key a number divides.

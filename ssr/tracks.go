@@ -27,6 +27,21 @@ func (s *setting) tracks(t *frame.Table, places []mesh.Point) ([]int32, error) {
 	return previous, nil
 }
 
+// sites returns the place to which each row returns, and each place's first row.
+func (s *setting) sites(t *frame.Table, places []mesh.Point) (site, first []int32, err error) {
+	if site, first = survey.Places(places, s.radius); s.radius == 0 {
+		return site, first, nil
+	}
+	for _, name := range s.covariates() {
+		values, err := codes(t, name)
+		if err != nil {
+			return nil, nil, err
+		}
+		site, first = survey.Split(site, first, values)
+	}
+	return site, first, nil
+}
+
 // stretches cuts tracks into pieces whose errors are nearly independent of the rest, and
 // returns each row's. There are enough of them to deal into the folds.
 func stretches(previous []int32, rho float64, folds int) []int32 {

@@ -60,16 +60,17 @@ func Revisits(points []mesh.Point, area float64) (radius float64, found bool) {
 	// A place is small beside the spacing of the places, which depends in turn on their
 	// number. From a few, the count rises to the least that agrees with its own radius.
 	// At a fifth of the spacing, chance joins about one in sixteen of scattered points.
+	// If it leaves over seven tenths of the points apart, few of them are returns.
 	const share, jittered = 0.2, 0.7
 	count := fewestRevisited
+	var first []int32
 	for {
 		radius = share * math.Sqrt(area/float64(count))
-		var first []int32
 		if group, first = Places(points, radius); float64(len(first)) > jittered*float64(len(exact)) {
 			return 0, found
 		}
 		before := count
-		if count = len(first); count <= before+before/20 {
+		if count = len(first); count <= before+before/20 { // The radius would move by under 3%.
 			break
 		}
 	}
@@ -78,7 +79,82 @@ func Revisits(points []mesh.Point, area float64) (radius float64, found bool) {
 	if revisited, largest := sizes(group, count); revisited < max(fewestRevisited, count/3) || largest > len(points)/fewestRevisited {
 		return 0, found
 	}
+	if tight := reach(points, group, first); tight < radius {
+		return tight, true
+	}
+	// Groups that fill their radius and abut are pieces of a transect or of a dense patch.
+	// By chance, about one site in three has another within twice the radius.
+	if abutting(points, group, first, 2*radius) > 2.0/3 {
+		return 0, found
+	}
 	return radius, true
+}
+
+// abutting returns the share of the groups of several points that start within some distance of another.
+func abutting(points []mesh.Point, group, first []int32, within float64) float64 {
+	var heads []mesh.Point
+	several := make([]bool, len(first))
+	for i, k := range group {
+		if first[k] != int32(i) && !several[k] {
+			several[k], heads = true, append(heads, points[first[k]])
+		}
+	}
+	var near float64
+	_, gaps := nearestBeyond(heads, 0)
+	for _, gap := range gaps {
+		if gap <= within {
+			near++
+		}
+	}
+	return near / float64(len(heads))
+}
+
+// reach returns a radius that holds nearly every return to a place. A wider one would
+// only join more places that are near by chance.
+func reach(points []mesh.Point, group, first []int32) float64 {
+	var distances []float64
+	for i, k := range group {
+		if d := distance(points[i], points[first[k]]); d > 0 {
+			distances = append(distances, d)
+		}
+	}
+	// Of normal errors in a plane, one in 2⁹ is over three times the median.
+	return 3 * median(distances)
+}
+
+// Split divides groups by a value, if it belongs to their places, and otherwise leaves them.
+//
+// Two sites that lie close by chance are taken for one. A covariate of the sites would
+// then seem to vary within a place, and their whole difference would be put down to it.
+func Split(group, first []int32, values []uint64) (newGroup, newFirst []int32) {
+	var differing, chance float64
+	n, counts := float64(len(values)), map[uint64]float64{}
+	for _, v := range values {
+		counts[v]++
+	}
+	for i, k := range group {
+		if head := int(first[k]); head != i {
+			chance += 1 - counts[values[head]]/n
+			if values[i] != values[head] {
+				differing++
+			}
+		}
+	}
+	// A value of the visit differs as often as chance would have it, and one of the place
+	// only in the few groups that chance has joined.
+	if differing == 0 || differing > chance/4 {
+		return group, first
+	}
+	newGroup = make([]int32, len(group))
+	seen := map[[2]uint64]int32{}
+	for i, k := range group {
+		key := [2]uint64{uint64(k), values[i]}
+		if _, found := seen[key]; !found {
+			seen[key], newFirst = int32(len(newFirst)), append(newFirst, int32(i))
+		}
+		newGroup[i] = seen[key]
+	}
+	return newGroup, newFirst
 }
 
 // sizes returns how many groups have several members, and the size of the largest.

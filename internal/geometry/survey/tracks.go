@@ -74,7 +74,8 @@ const (
 // OrderOf returns the order of some rows. Unless it is Scattered, it also returns for
 // each row the nearest one that is not within a few of it in that order, or −1.
 func OrderOf(places []mesh.Point) (order Order, across []int32) {
-	// Among fewer rows, chance alone makes successive ones neighbours.
+	// Among fewer rows, chance alone makes successive ones neighbours. The nearest few
+	// rows in the order are on a row's own line, and tell nothing of the next line.
 	const fewest, few = 30, 5
 	if len(places) < fewest {
 		return Scattered, nil
@@ -89,25 +90,33 @@ func OrderOf(places []mesh.Point) (order Order, across []int32) {
 		return Scattered, nil
 	}
 
-	at := func(i int32) plane.Point { return plane.Point(places[i]) }
-	tree := plane.NewTree(len(places), func(i int32) plane.Box { return plane.Box{Min: at(i), Max: at(i)} })
-	across, gaps := make([]int32, len(places)), make([]float64, len(places))
-	for i := range int32(len(places)) {
-		across[i], gaps[i] = tree.Nearest(at(i), math.MaxFloat64, func(j int32) float64 {
-			if max(i-j, j-i) <= few {
-				return math.Inf(1)
-			}
-			dx, dy := places[i].X-places[j].X, places[i].Y-places[j].Y
-			return dx*dx + dy*dy
-		})
-	}
+	across, gaps := nearestBeyond(places, few)
 	// A grid in degrees is up to twice as dense along its lines, as far as 60° north.
 	// On a line by itself, the gap is one step more than a few.
-	switch gap := math.Sqrt(median(gaps)); {
+	switch gap := median(gaps); {
 	case step > 0 && gap > (few-1)*step:
 		return Tracked, across
 	case step > 0 && gap > 2*step:
 		return Lined, across
 	}
 	return Successive, across
+}
+
+// nearestBeyond returns for each place the nearest one that is more than a few from it in
+// their order, and the distance to that.
+func nearestBeyond(places []mesh.Point, few int32) (nearest []int32, gaps []float64) {
+	at := func(i int32) plane.Point { return plane.Point(places[i]) }
+	tree := plane.NewTree(len(places), func(i int32) plane.Box { return plane.Box{Min: at(i), Max: at(i)} })
+	nearest, gaps = make([]int32, len(places)), make([]float64, len(places))
+	for i := range int32(len(places)) {
+		k, squared := tree.Nearest(at(i), math.MaxFloat64, func(j int32) float64 {
+			if max(i-j, j-i) <= few {
+				return math.Inf(1)
+			}
+			dx, dy := places[i].X-places[j].X, places[i].Y-places[j].Y
+			return dx*dx + dy*dy
+		})
+		nearest[i], gaps[i] = k, math.Sqrt(squared)
+	}
+	return nearest, gaps
 }
