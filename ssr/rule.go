@@ -12,6 +12,7 @@ import (
 	"github.com/spatialspline/ssrfit/internal/geometry/survey"
 	"github.com/spatialspline/ssrfit/internal/model/estimate"
 	"github.com/spatialspline/ssrfit/internal/model/expr"
+	"github.com/spatialspline/ssrfit/mesh"
 )
 
 // The rule for a fit whose λ and criterion are both left open: test the model's
@@ -48,8 +49,9 @@ func (s *setting) with(r remedies, radius float64) *setting {
 // trial applies the rule to one job.
 type trial struct {
 	*setting
-	job    job
-	radius float64
+	job      job
+	radius   float64
+	plainEDF float64 // The surface's, before the residuals called for any remedy.
 }
 
 // fitByRule tries the remedies that the survey's design calls for, since a surface can
@@ -78,6 +80,7 @@ func (s *setting) fitByRule(ctx context.Context, j job) (*attempt, error) {
 	if order != survey.Scattered && !best.setting.options.Serial {
 		drift = best.drift(j.y, from, survey.Tracks(window), across)
 	}
+	t.plainEDF = best.result.Terms[0].EDF
 	more := chosen
 	more.serial = chosen.serial || drift > 0 && normal && order != survey.Tracked
 	more.overdispersed = !s.options.Overdispersed && best.mayHideDispersion(j.y)
@@ -86,7 +89,7 @@ func (s *setting) fitByRule(ctx context.Context, j job) (*attempt, error) {
 			return nil, err
 		}
 	}
-	if order == survey.Lined && normal && !best.setting.options.Serial {
+	if normal && !best.setting.options.Serial && (order == survey.Lined || order == survey.Successive && best.mayHideDrift(j.y[from:to], window, across)) {
 		t.suggestSerial(ctx, best, chosen)
 	}
 	if drift > 0 && !normal {
@@ -154,8 +157,11 @@ const (
 	// A correlation must be clearlyAbove standard errors over zero, and at least
 	// leastCorrelation, below which it widens no interval by more than a fifth.
 	clearlyAbove, leastCorrelation = 3.5, 0.2
-	// leastDispersion likewise widens an interval by a fifth.
-	leastDispersion = 1.5
+	// leastDispersion likewise widens an interval by a fifth, and slightDispersion by a tenth.
+	leastDispersion, slightDispersion = 1.5, 1.2
+	// A surface with this share of the rows as its degrees of freedom can take up about as
+	// much of a flaw, which the residuals then lack.
+	absorbing = 0.1
 )
 
 // borneOut returns those of a fit's remedies that its estimates show to be needed.
@@ -167,14 +173,30 @@ func (t *trial) borneOut(a *attempt, r remedies) remedies {
 	if r.revisits {
 		r.revisits = a.result.Terms[len(a.result.Terms)-1].P < placeLevel
 	}
-	r.overdispersed = r.overdispersed && overdispersed(a.result)
+	r.overdispersed = r.overdispersed && needsDispersion(a.result, t.plainEDF)
 	return r
+}
+
+// excessDispersion returns by how many standard deviations Pearson's estimate exceeds 1.
+func excessDispersion(r *estimate.Result) float64 {
+	return (r.Pearson - 1) / math.Sqrt(2/(float64(len(r.Eta))-r.EDF))
 }
 
 // overdispersed reports whether counts vary far more than their family allows.
 func overdispersed(r *estimate.Result) bool {
-	// The standard deviation of Pearson's estimate is about √(2/df).
-	return r.Pearson > leastDispersion && r.Pearson-1 > 3*math.Sqrt(2/(float64(len(r.Eta))-r.EDF))
+	return r.Pearson > leastDispersion && excessDispersion(r) > 3
+}
+
+// needsDispersion reports whether a fit that estimated the dispersion is to replace one that
+// took it as 1, and whose surface had some degrees of freedom.
+//
+// An excess too slight to matter to an interval, or even to be proved, can still draw UBRE
+// after the noise. It then shows as a surface with twice the freedom that it needs.
+func needsDispersion(r *estimate.Result, plainEDF float64) bool {
+	// The fit draws the estimate down by most of a standard deviation, so that true
+	// Poisson counts pass two of them in well under 1% of surveys.
+	proved := r.Pearson > slightDispersion && excessDispersion(r) > 2
+	return proved || r.Pearson > 1 && plainEDF > max(2*r.Terms[0].EDF, absorbing*float64(len(r.Eta)))
 }
 
 // mayHideDispersion reports whether a fit of counts shows too much variation, or has a
@@ -186,9 +208,26 @@ func (a *attempt) mayHideDispersion(y []float64) bool {
 			informative++
 		}
 	}
-	// Outcomes of 0 and 1 alone have no variance but their mean's. Chasing the noise in
-	// a tenth of the rows lowers Pearson's estimate by about a tenth.
-	return family.KnownScale && informative > 0 && (overdispersed(a.result) || a.result.Terms[0].EDF > informative/10)
+	// Outcomes of 0 and 1 alone have no variance but their mean's.
+	return family.KnownScale && informative > 0 && (overdispersed(a.result) || a.result.Terms[0].EDF > absorbing*informative)
+}
+
+// mayHideDrift reports whether the surface of a grid has so many degrees of freedom that it
+// could have taken up errors that drift, and the responses show their mark: they differ less
+// along the rows' order than across it. A surface that is merely rough is so in all directions.
+func (a *attempt) mayHideDrift(y []float64, places []mesh.Point, across []int32) bool {
+	roughness := func(partner []int32) float64 {
+		var squares, length float64
+		for i, k := range partner {
+			if k >= 0 {
+				squares += (y[i] - y[k]) * (y[i] - y[k])
+				length += math.Hypot(places[i].X-places[k].X, places[i].Y-places[k].Y)
+			}
+		}
+		return squares / length
+	}
+	// A correlation of ρ takes that share off the squared difference of two errors.
+	return a.result.Terms[0].EDF > absorbing*float64(len(a.result.Eta)) && roughness(survey.Tracks(places)) < (1-leastCorrelation)*roughness(across)
 }
 
 // drift returns the correlation of successive residuals in a window of rows, if it is
@@ -238,7 +277,7 @@ func (a *attempt) warnf(format string, args ...any) {
 func (t *trial) announce(a *attempt, r remedies) {
 	summary := &a.model.summary
 	if r.overdispersed {
-		a.warnf("the counts vary %.1f times as much as --family %v allows, so λ was chosen, and the intervals were widened, as for overdispersed counts; ask for that with --overdispersed --lambda reml, or turn it off with %s",
+		a.warnf("the counts vary %.3g times as much as --family %v allows, so λ was chosen, and the intervals were widened, as for overdispersed counts; ask for that with --overdispersed --lambda reml, or turn it off with %s",
 			a.result.Pearson, t.options.Family, t.turnOff())
 	}
 	if r.revisits {
