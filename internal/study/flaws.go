@@ -59,6 +59,7 @@ func siteDesigns() (designs []design) {
 	add(", jitter", ssr.Gaussian, visits{sites: 60, each: 5, sd: 0.5, jitter: 0.003}, noisy(0.3))
 	add(", jitter, shuffled", ssr.Gaussian, visits{sites: 60, each: 5, sd: 0.5, jitter: 0.003, shuffled: true}, noisy(0.3))
 	add(", jitter, shuffled", ssr.Gaussian, visits{sites: 100, each: 2, sd: 0.5, jitter: 0.003, shuffled: true}, noisy(0.3))
+	add(", wide jitter", ssr.Gaussian, visits{sites: 60, each: 5, sd: 0.5, jitter: 0.008}, noisy(0.3))
 	add(", counts", ssr.Poisson, visits{sites: 40, each: 5, sd: 0.5}, counted(0))
 	return designs
 }
@@ -66,6 +67,9 @@ func siteDesigns() (designs []design) {
 func trackDesigns() (designs []design) {
 	for _, l := range []lines{{8, 100, 0.95}, {8, 100, 0.5}, {6, 40, 0.8}, {12, 40, 0.8}, {20, 20, 0.5}, {20, 20, 0.9}} {
 		d := newDesign("tracks", fmt.Sprintf("%d × %d, ρ = %g", l.count, l.steps, l.rho), ssr.Gaussian, wavy(0), l.of(wavy(0), 0.4))
+		if l.steps < 4*l.count { // Between close lines, a coarse mesh would keep the surface from following the errors.
+			d.given.Nodes = 0
+		}
 		d.right.Serial, d.right.Track, d.right.Criterion = true, "unit", inference.REML
 		designs = append(designs, d)
 	}
