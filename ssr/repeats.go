@@ -89,8 +89,9 @@ func surplus(keys []uint64, y []float64, share uint64) (copies []int) {
 			runs, from = append(runs, rows[from:to]), to
 		}
 	}
-	// Fewer copies than this cannot mislead a search, and may well be meant.
-	fewest := max(8, len(rows)/50)
+	// Fewer copies than this, or than one row in fifty, cannot mislead a search, and may
+	// well be meant.
+	const fewest, oneIn = 8, 50
 	if len(rows)-len(runs) < fewest {
 		return nil
 	}
@@ -112,11 +113,14 @@ func surplus(keys []uint64, y []float64, share uint64) (copies []int) {
 			}
 		}
 	}
+	// Coarse rounding gives a few ties for each near miss, but not ten. A response with a
+	// common value may be a class that seldom changes at a place, and so give any number.
+	beyondChance := near == 0 || ties >= 10*near && math.IsNaN(commonest)
 	for _, run := range runs {
 		switch {
-		case divisor > 1 && telling >= 8: // Every row has been multiplied, chance ties and all.
+		case divisor > 1 && telling >= fewest: // Every row has been multiplied, chance ties and all.
 			copies = append(copies, run[len(run)/divisor:]...)
-		case ties >= max(8, telling/50, 10*near) && (near == 0 || math.IsNaN(commonest)):
+		case ties >= max(fewest, telling/oneIn) && beyondChance:
 			copies = append(copies, run[1:]...)
 		}
 	}

@@ -13,14 +13,16 @@ import (
 )
 
 func TestSurplusTellsCopiesFromChanceTies(t *testing.T) {
-	normal := func(rng *rand.Rand) float64 { return rng.NormFloat64() }
-	whole := func(rng *rand.Rand) float64 { return math.Round(rng.NormFloat64()) }
-	amount := func(rng *rand.Rand) float64 { return max(0, rng.NormFloat64()-0.5) }
-	fine := func(rng *rand.Rand) float64 { return math.Round(10 * rng.NormFloat64()) }
+	normal := func(_ int, rng *rand.Rand) float64 { return rng.NormFloat64() }
+	whole := func(_ int, rng *rand.Rand) float64 { return math.Round(rng.NormFloat64()) }
+	amount := func(_ int, rng *rand.Rand) float64 { return max(0, rng.NormFloat64()-0.5) }
+	fine := func(_ int, rng *rand.Rand) float64 { return math.Round(10 * rng.NormFloat64()) }
+	coarse := func(key int, rng *rand.Rand) float64 { return math.Round(0.37*float64(key) + 0.3*rng.NormFloat64()) }
+	class := func(key int, rng *rand.Rand) float64 { return float64((key + rng.IntN(50)/49) % 2) }
 	for _, c := range []struct {
 		name                 string
 		keys, each           int
-		draw                 func(*rand.Rand) float64
+		draw                 func(key int, rng *rand.Rand) float64
 		copied, copies, want int // The first rows are copied, some number of times.
 	}{
 		{"all tripled", 100, 1, normal, 100, 2, 200},
@@ -32,6 +34,8 @@ func TestSurplusTellsCopiesFromChanceTies(t *testing.T) {
 		{"visits doubled, ties and all", 50, 4, whole, 200, 1, 200},
 		{"visits with whole numbers", 100, 4, whole, 0, 0, 0},
 		{"visits with finer numbers", 100, 6, fine, 0, 0, 0},
+		{"visits with coarse numbers", 100, 4, coarse, 0, 0, 0},
+		{"visits with a class that seldom changes", 200, 3, class, 0, 0, 0},
 		{"visits with many zeros", 100, 4, amount, 0, 0, 0},
 		{"a few stations that each tie", 5, 1, normal, 5, 3, 15},
 	} {
@@ -40,7 +44,7 @@ func TestSurplusTellsCopiesFromChanceTies(t *testing.T) {
 			var keys []uint64
 			var y []float64
 			for i := range c.keys * c.each {
-				keys, y = append(keys, uint64(i/c.each)), append(y, c.draw(rng))
+				keys, y = append(keys, uint64(i/c.each)), append(y, c.draw(i/c.each, rng))
 			}
 			for range c.copies {
 				keys, y = append(keys, keys[:c.copied]...), append(y, y[:c.copied]...)

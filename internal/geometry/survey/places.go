@@ -70,7 +70,7 @@ func Revisits(points []mesh.Point, area float64) (radius float64, found bool) {
 			return 0, found
 		}
 		before := count
-		if count = len(first); count <= before+before/20 { // The radius would move by under 3%.
+		if count = len(first); count <= before+before/20 { // More rounds would take time, and hardly move the radius.
 			break
 		}
 	}
