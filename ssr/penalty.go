@@ -3,6 +3,7 @@ package ssr
 import (
 	"errors"
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -30,7 +31,7 @@ func onPlane[T any](p *gis.Projection, f func(mesh.Point) T) func(mesh.Point) T 
 func (s *setting) assemble() error {
 	o, space := &s.options, s.layout.Space
 	area := space.Mesh().Area()
-	bare := term.Field{Diffusive: true, Flat: area, Spacing: math.Sqrt(area / float64(space.Len())), Width: s.layout.Diameter()}
+	bare := term.Field{Diffusive: true, Flat: area, Area: area, Spacing: spacing(space), Width: s.layout.Diameter()}
 	s.plain = sync.OnceValue(func() term.Field {
 		plain := bare
 		plain.Mass, plain.Operator.Isotropic = space.Mass(), space.Stiffness()
@@ -54,6 +55,22 @@ func (s *setting) assemble() error {
 	}
 	s.surface = term.NewSurface(field)
 	return nil
+}
+
+// spacing returns the mean distance between nodes, or on a graded mesh about that of its
+// finest quarter, where a short range can be resolved.
+func spacing(space *fem.Space) float64 {
+	m := space.Mesh()
+	var areas []float64
+	for t := 0; t < len(m.Triangles()); t += 1 + len(m.Triangles())/500 {
+		corners := m.Triangles()[t]
+		a, b, c := m.Vertices()[corners[0]], m.Vertices()[corners[1]], m.Vertices()[corners[2]]
+		areas = append(areas, math.Abs((b.X-a.X)*(c.Y-a.Y)-(b.Y-a.Y)*(c.X-a.X))/2)
+	}
+	slices.Sort(areas)
+	// The triangles of an even mesh are well within four times one another's area.
+	share := min(1, 4*areas[len(areas)/4]*float64(len(m.Triangles()))/m.Area())
+	return math.Sqrt(share * m.Area() / float64(space.Len()))
 }
 
 // assembleMatern gives a field the lumped mass C̃ as R0, and R1 as B.

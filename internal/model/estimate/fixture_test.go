@@ -61,7 +61,7 @@ func (r recipe) field(space *fem.Space) term.Field {
 	}
 	f := term.Field{
 		Mass: space.Mass(), Operator: r1, Diffusive: !r.conditions && !r.drift, Matern: r.matern,
-		Flat: 1, Spacing: 1 / math.Sqrt(float64(space.Len())), Width: math.Sqrt2,
+		Flat: 1, Area: 1, Spacing: 1 / math.Sqrt(float64(space.Len())), Width: math.Sqrt2,
 	}
 	if r.matern {
 		f.Mass = sparse.Diagonal(must(space.LumpedMass()))

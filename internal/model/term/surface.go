@@ -46,8 +46,9 @@ type Field struct {
 
 	Lambda, Length float64 // λ, and L or r. Zero leaves it to the search.
 	// Flat is the λ, for each unit of weight, that nearly flattens the surface.
-	Flat           float64
-	Spacing, Width float64 // Of the nodes, and of the domain.
+	Flat        float64
+	Area, Width float64 // Of the domain.
+	Spacing     float64 // Of the nodes, where they are close.
 }
 
 // Surface is a field as a term. It is safe for concurrent use.
@@ -111,7 +112,7 @@ func (s *Surface) Parameters(support engine.Support) []engine.Parameter {
 	// starts too rough comes back in fewer steps than one that starts too smooth.
 	flat, edf := support.Weight*s.Flat, max(1, min(1.5*math.Sqrt(support.Rows), support.Rows/6, float64(s.block.Free())/3))
 	// The smoothest mode is half a wave across the domain.
-	area, longest := s.Spacing*s.Spacing*float64(s.block.Size), s.Width/math.Pi
+	area, longest := s.Area, s.Width/math.Pi
 	aspect := longest * longest / area
 	knee := flat * aspect * aspect
 	parameters := []engine.Parameter{smoothing(s.Lambda, flat/(64*edf*edf), flat*math.Exp(-40), knee, knee)}
