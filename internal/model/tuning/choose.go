@@ -106,7 +106,7 @@ func (s *search) minima(c inference.Criterion) []minimum {
 	// and can then fall without limit. Such a fit is the last resort.
 	sound := slices.DeleteFunc(slices.Clone(found), func(m minimum) bool {
 		deviance := s.trials[m.trial].Deviance
-		collapsed := deviance < 0.1*s.trials[len(s.trials)-1].Deviance && deviance < 0.1*float64(s.N)*s.remlDispersion()
+		collapsed := deviance < collapse*s.trials[len(s.trials)-1].Deviance && deviance < collapse*float64(s.N)*s.remlDispersion()
 		return m.end == inference.Roughest || collapsed
 	})
 	if c == inference.REML && s.Discrete && len(sound) > 0 {
@@ -126,13 +126,22 @@ func (s *search) candidates() []minimum {
 		return found // There is no likelihood to ask.
 	}
 	return slices.DeleteFunc(found, func(m minimum) bool {
-		suspect := s.Discrete || m.end == inference.Roughest || s.trials[m.trial].EDF > 0.9*float64(s.N)
+		suspect := s.Discrete || m.end == inference.Roughest || s.trials[m.trial].EDF > interpolating*float64(s.N)
 		return suspect && likeliest.end != inference.Roughest && m.x < likeliest.x-trusted
 	})
 }
 
-// trusted is how far a suspect minimum may lie below REML's, in log λ.
-const trusted = 4.5
+const (
+	// interpolating is the share of the rows from which edf makes a minimum of GCV
+	// suspect. Both its parts then rest on the last few degrees of freedom.
+	interpolating = 0.9
+	// trusted is how far a suspect minimum may lie below REML's, in log λ. As edf goes
+	// with 1/√λ, that is ten times REML's, which no honest disagreement comes to.
+	trusted = 4.5
+	// collapse is the share of the null deviance, and of the rows, below which a fit of
+	// discrete outcomes has told them apart. A true model leaves about one for each row.
+	collapse = 0.1
+)
 
 // likeliest returns REML's best trial, if there is a likelihood.
 func (s *search) likeliest() (minimum, bool) {
