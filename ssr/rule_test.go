@@ -163,7 +163,7 @@ func TestDriftIsACorrelationAlongTheRowsAlone(t *testing.T) {
 		{"the same under a rough surface", 40, 0.5, 0, 400, false, true, true},
 		{"independent errors", 40, 0, 0, 400, false, false, false},
 		{"a slight drift", 100, 0.12, 0, 2000, false, false, false},
-		{"an uncertain drift", 7, 0.25, 0, 2, false, false, false},
+		{"an uncertain drift", 8, 0.25, 0, 2, false, false, false},
 		{"detail in all directions", 40, 0.6, 0.6, 400, false, false, false},
 		{"rows sorted by the response", 40, 0, 0, 20, true, false, false},
 	} {

@@ -29,7 +29,7 @@ func newDesign(kind, name string, family ssr.Family, surface func(mesh.Point) fl
 }
 
 func flawedDesigns() []design {
-	return slices.Concat(repeatDesigns(), siteDesigns(), trackDesigns(), countDesigns(), shapeDesigns())
+	return slices.Concat(repeatDesigns(), siteDesigns(), trackDesigns(), countDesigns(), shapeDesigns(), medianDesigns())
 }
 
 func repeatDesigns() (designs []design) {
@@ -125,6 +125,33 @@ func shapeDesigns() (designs []design) {
 	d.truth, d.given = newGrid(lake, 0.05, depth), ssr.Options{Domain: lake}
 	d.right = ssr.Options{Domain: lake, Tension: true, Criterion: inference.REML}
 	return append(designs, d)
+}
+
+// medianDesigns are fitted by their medians. The right model is then least squares on the same
+// survey without its flaw: with normal noise alone, and no floor at zero.
+func medianDesigns() (designs []design) {
+	centre := mesh.Point{X: 0.5, Y: 0.5}
+	for _, width := range []float64{0.05, 0.1} {
+		plume := bump(centre, width, 0, 20)
+		d := newDesign("plume", fmt.Sprintf("400 rows, width %g", width), ssr.Gaussian, plume, scattered(400).of(plume, noisy(0.5)))
+		d.truth, d.given.Nodes, d.right.Nodes, d.given.Quantile = gridRound(centre, 2*width, plume), 800, 800, 0.5
+		designs = append(designs, d)
+	}
+	for _, level := range []float64{0, -0.5} {
+		latent := wavy(level)
+		floor := func(p mesh.Point) float64 { return max(0, latent(p)) }
+		d := newDesign("zeros", fmt.Sprintf("300 rows, level %g", level), ssr.Gaussian, floor, scattered(300).of(floor, noisy(0.3)))
+		d.spoil = func(rows []reading) []reading {
+			rows = slices.Clone(rows)
+			for i, r := range rows {
+				rows[i].z = max(0, r.z-floor(r.Point)+latent(r.Point))
+			}
+			return rows
+		}
+		d.given.Quantile = 0.5
+		designs = append(designs, d)
+	}
+	return designs
 }
 
 // gridRound covers the square that reaches some way from a centre.
