@@ -134,7 +134,7 @@ func medianDesigns() (designs []design) {
 	for _, width := range []float64{0.05, 0.1} {
 		plume := bump(centre, width, 0, 20)
 		d := newDesign("plume", fmt.Sprintf("400 rows, width %g", width), ssr.Gaussian, plume, scattered(400).of(plume, noisy(0.5)))
-		d.truth, d.given.Nodes, d.right.Nodes, d.given.Quantile = gridRound(centre, 2*width, plume), 800, 800, 0.5
+		d.truth, d.given.Nodes, d.right.Nodes, d.given.Quantile = gridRound(centre, 2*width, plume), 0, 0, 0.5
 		designs = append(designs, d)
 	}
 	for _, level := range []float64{0, -0.5} {

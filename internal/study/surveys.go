@@ -78,7 +78,9 @@ func (d *design) setting(flawed bool) *setting {
 			out.values[rightBelow5Percent] = significant
 		}
 		out.values[wildFit] = indicator(!(out.values[surfaceRMSE] <= wildFactor*right.values[surfaceRMSE]))
-		out.values[wildAndSilent] = out.values[wildFit] * indicator(len(out.warnings) == 0)
+		// Every quantile fit says that it has no standard errors, which tells nothing of this one.
+		warned := slices.ContainsFunc(out.warnings, func(w string) bool { return d.given.Quantile == 0 || !strings.HasPrefix(w, "standard errors") })
+		out.values[wildAndSilent] = out.values[wildFit] * indicator(!warned)
 		return out, nil
 	}}
 }
@@ -142,7 +144,7 @@ func flawTable(settings []*setting) Table {
 	table.Notes = []string{fmt.Sprintf(
 		"Each row has %d replicates. The error is the mean of the surface's RMSE, on the scale of the link. The level is how often\n"+
 			"a covariate with no effect is significant at 0.05. The fit acted if one of its five tests reported. It is wild if its error\n"+
-			"is over %d times the right model's on the same data, and silent if it gave no warning at all.", len(settings[0].outcomes), wildFactor)}
+			"is over %d times the right model's on the same data, and silent if it gave no warning but that of every quantile fit.", len(settings[0].outcomes), wildFactor)}
 	for _, s := range settings {
 		if k := slices.IndexFunc(s.outcomes, func(out outcome) bool { return out.values[wildAndSilent] == 1 }); k >= 0 {
 			out := s.outcomes[k]
