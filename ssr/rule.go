@@ -82,7 +82,7 @@ func (s *setting) fitByRule(ctx context.Context, j job) (*attempt, error) {
 	}
 	t.plainEDF = best.result.Terms[0].EDF
 	more := chosen
-	more.serial = chosen.serial || drift > 0 && normal && order != survey.Tracked
+	more.serial = chosen.serial || drift > 0 && normal && order == survey.Successive
 	more.overdispersed = !s.options.Overdispersed && best.mayHideDispersion(j.y)
 	if more != chosen {
 		if best, chosen, err = t.extend(ctx, best, chosen, more); err != nil {

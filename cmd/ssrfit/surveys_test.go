@@ -174,6 +174,19 @@ func TestDriftThatASurfaceHidesOnAGridIsReported(t *testing.T) {
 	}
 }
 
+func TestDetailThatACoarseMeshMissesBetweenCloseLinesIsNotTakenForDrift(t *testing.T) {
+	t.Parallel()
+	rng := rand.New(rand.NewPCG(1, 0))
+	input := "x,y,z\n"
+	for i := range 16 * 48 {
+		x, y := 20+20*float64(i%48), 40+60*float64(i/48)
+		input += fmt.Sprintf("%g,%g,%g\n", x, y, math.Sin(x/30)*math.Cos(y/30)+0.1*rng.NormFloat64())
+	}
+	if fit := fitSurvey(t, input, "-", "z ~ 1", "--nodes", "60"); fit.Serial != 0 || fit.warning("add --serial") == "" {
+		t.Errorf("the correlation is %g, and the warnings are %q", fit.Serial, fit.Warnings)
+	}
+}
+
 func TestCountsThatAreAllOneAreFittedIfTheirExposureVaries(t *testing.T) {
 	t.Parallel()
 	input := "x,y,t,z\n"
